@@ -19,6 +19,7 @@ class Incumbent:
         self.cost = math.inf
         self.bound = 0.0  # inf once it is proved that no plan exists
         self.near_miss: CheckedPlan | None = None  # the last plan offered that broke a rule
+        self.dust = 0.0  # by how much a solver's tolerances may keep its bound under a rounded plan's cost
         self._on_change = on_change
         self._lock = threading.Lock()
 
@@ -27,7 +28,7 @@ class Incumbent:
         """The gap is within the setting, or no plan exists: nothing is left to search for."""
         if self.plan is None:
             return self.bound == math.inf
-        return self.cost - self.bound <= max(self.problem.settings.gap, 1e-9) * self.cost + 1e-9
+        return self.cost - self.bound <= max(self.problem.settings.gap, 1e-9) * self.cost + 1e-9 + self.dust
 
     @property
     def gap(self) -> float:
@@ -61,7 +62,7 @@ class Incumbent:
         copy = Incumbent(self.problem, self._on_change)
         with self._lock:
             copy.plan, copy.cost, copy.near_miss = self.plan, self.cost, self.near_miss
-            copy.bound = self.bound
+            copy.bound, copy.dust = self.bound, self.dust
         return copy
 
     def merge(self, other: "Incumbent") -> None:
@@ -69,6 +70,7 @@ class Incumbent:
             if plan is not None:
                 self.offer(plan)
         self.offer_bound(other.bound)
+        self.dust = max(self.dust, other.dust)
 
     def _announce(self) -> None:
         if self._on_change:

@@ -16,6 +16,7 @@ from mlclsp_xl.search.first_plans import lot_for_lot
 from mlclsp_xl.search.highs import solve_part
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.program import Kind, Program
+from mlclsp_xl.search.tidy import DUST
 
 TINY = 120  # item-periods: branch and cut usually settles these at once
 _TRIAL = 0.4  # the share of its time that branch and cut may take to get going
@@ -97,7 +98,10 @@ def solve_exactly(best: Incumbent, budget: Budget, gap: float, uncapacitated: fl
         give_up=_stall_test(best, budget),
     )
     if outcome.values is not None:
-        clean_up(program, best.offer_lots(program.lots_of(outcome.values)), best, budget)
+        rounded = best.offer_lots(program.lots_of(outcome.values))
+        clean_up(program, rounded, best, budget)
+        if 0 < (dust := rounded.cost - float(program.cost @ outcome.values)) <= DUST * rounded.cost:
+            best.dust = max(best.dust, dust)
     # A bound above a checked plan's cost can only be numerical trouble, and proves nothing.
     if outcome.bound <= best.cost * (1 + 1e-6) + 1e-6:
         best.offer_bound(min(outcome.bound, best.cost))
