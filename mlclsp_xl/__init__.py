@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 from mlclsp_xl.model.notes import InputError
 
 if TYPE_CHECKING:
-    from mlclsp_xl.api import Problem, bound, evaluate, plan, read
+    from mlclsp_xl.api import Problem, bound, evaluate, plan, propose_mapping, read
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Problem", "__version__", "bound", "evaluate", "plan", "read"]
+__all__ = ["InputError", "Problem", "__version__", "bound", "evaluate", "plan", "propose_mapping", "read"]
 
 # The first import of the subpackage `bound` would hide the function `bound`, so get that over with.
 import_module("mlclsp_xl.bound")

@@ -26,6 +26,8 @@ class BoundResult:
         self.bounds: dict[str, float] = keys["bounds"]
         self.periods: list[str] = keys["periods"]
         self.notes: list[str] = keys["notes"]
+        self.warnings: list[str] = keys["warnings"]
+        self.input: list[dict[str, Any]] = keys["input"]
         self.converged: bool = keys["converged"]
         self.history: list[float] = keys["history"]
         self.seconds: float = keys["seconds"]

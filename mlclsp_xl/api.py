@@ -12,12 +12,16 @@ import numpy as np
 from mlclsp_xl.answers import BoundResult, Evaluation, PlanResult
 from mlclsp_xl.jobs.files import InputFile
 from mlclsp_xl.jobs.interrupt import interruptibly, stop_on_ctrl_c
-from mlclsp_xl.jobs.planning import read_book
+from mlclsp_xl.jobs.mapping import HEADER, rows_of
 from mlclsp_xl.jobs.tasks import Limits, Stop, Task, check_tolerance, compile_once, solve_task
 from mlclsp_xl.model import problem as model
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.notes import warning_texts
 from mlclsp_xl.tables import read_plan, read_problem
+from mlclsp_xl.tables.log import Log
+from mlclsp_xl.tables.mapping.rules import read_rules
+from mlclsp_xl.tables.proposal import propose
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,8 +37,8 @@ class Problem(model.Problem):
     def from_frames(
         cls,
         *,
-        costs: "DataFrame",
-        demand: "DataFrame",
+        costs: "DataFrame | None" = None,
+        demand: "DataFrame | None" = None,
         bom: "DataFrame | None" = None,
         capacity: "DataFrame | None" = None,
         routing: "DataFrame | None" = None,
@@ -43,9 +47,14 @@ class Problem(model.Problem):
         receipts: "DataFrame | None" = None,
         firm_lots: "DataFrame | None" = None,
         settings: "DataFrame | Mapping[str, Any] | None" = None,
+        mapping: "DataFrame | None" = None,
+        sources: "Mapping[str, DataFrame] | None" = None,
     ) -> Self:
-        """One frame for each input table, with the columns that it has in a workbook. Raises InputError."""
-        from mlclsp_xl.tables.frames import frame_grids
+        """One frame for each input table, with the columns that it has in a workbook. Raises InputError.
+
+        `sources` holds exports by their own names, which are read as a workbook's sheets are.
+        """
+        from mlclsp_xl.tables.frames import frame_grids, source_grids
 
         grids = frame_grids(
             costs=costs,
@@ -58,17 +67,51 @@ class Problem(model.Problem):
             receipts=receipts,
             firm_lots=firm_lots,
             settings=settings,
+            mapping=mapping,
         )
-        return cls._of(read_problem(grids))
+        return cls._of(read_problem(source_grids(sources or {}, grids)))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was assumed, or not read though it could change the plan."""
+        return warning_texts(self.notes)
+
+    @property
+    def input(self) -> list[dict[str, Any]]:
+        """Each `source` and `header`, with the `table` and `column` that it was read as, or None."""
+        return self.input_report.column_dicts()
 
     @classmethod
     def _of(cls, problem: model.Problem) -> Self:
         return cls(**{field.name: getattr(problem, field.name) for field in fields(problem)})
 
 
-def read(path: str | os.PathLike[str]) -> Problem:
-    """The problem in an .xlsx or .xlsm file, or a folder of CSV files. Raises InputError."""
-    return Problem._of(read_book(InputFile(Path(path).expanduser()).book))
+def read(path: str | os.PathLike[str], *, mapping: "DataFrame | None" = None) -> Problem:
+    """The problem in an .xlsx or .xlsm file, or a folder of CSV or .xlsx files. Raises InputError.
+
+    `mapping` takes the place of the input's own table Mapping.
+    """
+    grids = dict(InputFile(Path(path).expanduser()).book.read_sources())
+    if mapping is not None:
+        from mlclsp_xl.tables.frames import frame_grids
+
+        grids |= frame_grids(mapping=mapping)
+    return Problem._of(read_problem(grids))
+
+
+def propose_mapping(sources: "str | os.PathLike[str] | Mapping[str, DataFrame]") -> "DataFrame":
+    """The table Mapping for a path, or for frames by name: its rows so far, and those that `map` adds."""
+    from pandas import DataFrame
+
+    from mlclsp_xl.tables.frames import source_grids
+
+    grids = (
+        InputFile(Path(sources).expanduser()).book.read_sources()
+        if isinstance(sources, str | os.PathLike)
+        else source_grids(sources, {})
+    )
+    rules = [*read_rules(grids.get("Mapping"), Log()), *propose(grids)]
+    return DataFrame(rows_of(rules), columns=list(HEADER), dtype=object)
 
 
 def plan(

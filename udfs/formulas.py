@@ -22,6 +22,7 @@ from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.limits import MAX_PERIODS
 from mlclsp_xl.tables.log import UnreadableError
 from mlclsp_xl.tables.schema import Column
+from mlclsp_xl.tables.shape.layout import is_empty
 from mlclsp_xl_udfs.worksheet import BAD_INPUT, NO_SUCH_FIGURE, TABLES, Argument, formula
 
 Grids = dict[str, Grid]
@@ -40,14 +41,14 @@ _SOLVES_KEPT = 8
 @formula(*TABLES)
 def LotLowerBound(grids: Grids) -> float | str:
     """The primal-dual lower bound: no plan that keeps the rules costs less."""
-    bounds = _bounds(read_problem(grids))
+    bounds = _bounds(_problem(grids))
     return bounds.primal_dual if bounds else NO_SUCH_FIGURE
 
 
 @formula(*TABLES)
 def LotBounds(grids: Grids) -> Rows | str:
     """The ladder of lower bounds on a plan's cost, with labels."""
-    if not (bounds := _bounds(read_problem(grids))):
+    if not (bounds := _bounds(_problem(grids))):
         return NO_SUCH_FIGURE
     return [
         ["Single-item bound (LBO)", bounds.single_item],
@@ -59,7 +60,7 @@ def LotBounds(grids: Grids) -> Rows | str:
 @formula(*TABLES)
 def LotCapacityPrices(grids: Grids) -> Rows | str:
     """For each resource and period, the most by which one more hour lowers LotLowerBound."""
-    problem = read_problem(grids)
+    problem = _problem(grids)
     bounds = _bounds(problem)
     return (
         _headed(problem, "Resource", problem.resources, bounds.prices.capacity) if bounds else NO_SUCH_FIGURE
@@ -69,7 +70,7 @@ def LotCapacityPrices(grids: Grids) -> Rows | str:
 @formula(*TABLES)
 def LotItemPrices(grids: Grids) -> Rows | str:
     """For each item and period, the most by which borrowing one unit for that period lowers LotLowerBound."""
-    problem = read_problem(grids)
+    problem = _problem(grids)
     bounds = _bounds(problem)
     return _headed(problem, "Item", problem.items, bounds.prices.item) if bounds else NO_SUCH_FIGURE
 
@@ -111,8 +112,14 @@ def LotWagnerWhitin(grids: Grids) -> Rows | str:
     return lots.reshape(len(grids["Demand"].rows), -1).tolist()
 
 
+def _problem(grids: Grids) -> Problem:
+    if is_empty(grids.get("Costs")):
+        raise InputError([Note("The table Costs is missing or empty.", level="error")])
+    return read_problem({name: grid for name, grid in grids.items() if name != _PLAN.name})
+
+
 def _checked(grids: Grids) -> CheckedPlan:
-    problem = read_problem({name: grid for name, grid in grids.items() if name != _PLAN.name})
+    problem = _problem(grids)
     return check_plan(problem, read_plan(grids.get(_PLAN.name, Grid(_PLAN.name)), problem))
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import xlwings as xw
 
 from mlclsp_xl.model.notes import InputError
-from mlclsp_xl.tables.schema import PROBLEM_TABLES
+from mlclsp_xl.tables.schema import COSTS, DEMAND, PROBLEM_TABLES
 from mlclsp_xl_udfs.arguments import RangeOrValues, grid_of
 
 # The VBA turns these texts into Excel's own errors.
@@ -30,11 +30,13 @@ class Formula(NamedTuple):
 
 
 FORMULAS: list[Formula] = []
+# A formula has nowhere to warn of assumed costs, so it needs Costs.
+REQUIRED = (COSTS, DEMAND)
 TABLES = tuple(
     Argument(
         table.name,
-        f"{table.purpose}. A range with its header row{'' if table.required else ', or nothing'}.",
-        optional=not table.required,
+        f"{table.purpose}. A range with its header row{'' if table in REQUIRED else ', or nothing'}.",
+        optional=table not in REQUIRED,
     )
     for table in PROBLEM_TABLES
 )

@@ -10,9 +10,12 @@
           <button id="mlclspXlStop" label="Stop" size="large" imageMso="CancelRequest" keytip="S"
                   onAction="LotsRibbon.LotsStop"
                   supertip="End the search now, and write the best plan so far." />
+          <button id="mlclspXlMatch" label="Match data" size="large" imageMso="DatabaseRelationships" keytip="M"
+                  onAction="LotsRibbon.LotsMatch"
+                  supertip="Propose which of your own sheets and columns feed which table. You correct the proposal once, and it is kept." />
           <button id="mlclspXlCheck" label="Check data" size="large" imageMso="DataValidation" keytip="K"
                   onAction="LotsRibbon.LotsCheck"
-                  supertip="List every fault in the tables, each with its cell, and say whether they have changed since the plan was made." />
+                  supertip="List every fault in the tables, each with its cell, and report how each column was read." />
         </group>
         <group id="mlclspXlNextGroup" label="Next steps">
           <button id="mlclspXlFirm" label="Firm lots" size="large" imageMso="Lock" keytip="F"

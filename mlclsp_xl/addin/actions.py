@@ -25,7 +25,16 @@ from mlclsp_xl.model.result import Result
 from mlclsp_xl.report import comparison_sheet, fault_sheets, result_sheets, wording
 from mlclsp_xl.report.sheet import Sheet
 
-PLAN_TITLES = ("Lot plan", "Dual prices", "Bound report", "Capacity load", "Stock", "Orders", "Plan notes")
+PLAN_TITLES = (
+    "Lot plan",
+    "Dual prices",
+    "Bound report",
+    "Capacity load",
+    "Stock",
+    "Orders",
+    "Plan notes",
+    "Input report",
+)
 _MOST_LINES = 8
 _log = logging.getLogger(__name__)
 
@@ -64,18 +73,29 @@ class Job:
         return self._message([done, *wording.warning_lines(base.notes, 3), *_new_remarks(solved[BASE], base)])
 
     def check(self) -> str:
-        notes = jobs.check(self.book)
-        errors = [note for note in notes if note.level == "error"]
+        checked = jobs.check(self.book)
+        notes, errors = checked.notes, checked.errors
         verdict = f"{wording.counted(len(errors), 'error')} found." if errors else "The input can be planned."
         lines = [verdict, *_first_few(errors or notes)]
+        notes_sheet, report_sheet = fault_sheets(notes, checked.report)
         # A plan's own notes name its shortages, and give way only to errors.
-        if errors or (notes and self.book.read_stamp() is None) or self._lists_errors():
-            try:
-                lines += map(str, self.book.write_sheets(fault_sheets(notes)))
-                lines += ["The Plan notes sheet has the whole list, with links to the cells."] * bool(notes)
-            except LotsError as error:
-                lines.append(f"The list could not be written. {error}")
+        lists_notes = errors or (notes and self.book.read_stamp() is None) or self._lists_errors()
+        try:
+            lines += map(
+                str, self.book.write_sheets([notes_sheet, report_sheet] if lists_notes else [report_sheet])
+            )
+        except LotsError as error:
+            lines.append(f"The list could not be written. {error}")
+        else:
+            if lists_notes and notes:
+                lines.append("The Plan notes sheet has the whole list, with links to the cells.")
+            lines.append("The Input report sheet says how each column was read.")
         return "\n\n".join(lines)
+
+    def match(self) -> str:
+        done = jobs.match_data(self.book)
+        advice = "Correct any row with its drop-downs, then press Check data."
+        return "\n\n".join([done, advice, *map(str, self.book.read_only_notes())])
 
     def firm(self) -> str:
         return "\n\n".join(

@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from mlclsp_xl.addin.caller import Caller
 
 HELP = """\
-New workbook: start from the example, or from blank tables. Only Costs and Demand are needed.
+New workbook: start from the example, or from blank tables. Only Demand is needed.
 
-Check data: lists every fault in the input on the Plan notes sheet, each linked to its cell.
+Match data: proposes how your own sheets are read, in the table Mapping, for you to correct.
+
+Check data: lists every fault on Plan notes, and how each column was read on Input report.
 
 Plan lots: plans this workbook while you go on working. The status bar shows cost, bound and gap. \
 Time limit, in the Settings table, says for how long.
@@ -36,6 +38,10 @@ def plan_lots() -> None:
 
 def check_data() -> None:
     _for_caller(lambda caller: caller.start("check"))
+
+
+def match_data() -> None:
+    _for_caller(lambda caller: caller.start("match"))
 
 
 def compare() -> None:

@@ -22,6 +22,7 @@ _TICK_SECONDS = 0.3
 _ACTIVITIES: dict[Action, str] = {
     "plan": "planning {}",
     "check": "checking {}",
+    "match": "matching the data of {}",
     "compare": "comparing the scenarios of {}",
     "firm": "making lots firm in {}",
     "new_blank": "making a new workbook",

@@ -1,4 +1,4 @@
-"""A folder of CSV files, one for each table, as Excel, an ERP or a text editor saves them."""
+"""A CSV file, as Excel, an ERP or a text editor saves it."""
 
 import codecs
 import csv
@@ -7,16 +7,16 @@ import locale
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from mlclsp_xl.model.notes import Cell, InputError, Note
-from mlclsp_xl.tables.grid import Grid
-from mlclsp_xl.tables.limits import MAX_CELLS, MAX_CSV_BYTES
-from mlclsp_xl.tables.locate import Place, Rank, find_grids, table_called
-from mlclsp_xl.tables.schema import TABLE_NAMES, Table
+from mlclsp_xl.model.notes import Cell, Note
+from mlclsp_xl.tables.grid import Grid, Value
+from mlclsp_xl.tables.limits import MAX_CELLS, MAX_CSV_BYTES, SAMPLE_BYTES
+from mlclsp_xl.tables.schema import Table
 from mlclsp_xl.tables.shape.headers import match_columns
 
 _MARKS = (
@@ -30,44 +30,44 @@ _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _DELIMITERS = ",;\t|"
 _DECIMAL_MARKS = {",": ".", ";": ","}
+_FORMULA = re.compile(r"[=@]|[-+](?![\d.,/]*$)")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping a code's zeros
 
 
-def read_grids(folder: Path | str, names: Iterable[str] = TABLE_NAMES) -> dict[str, Grid]:
-    try:
-        files = sorted(file for file in Path(folder).iterdir() if file.suffix.lower() in (".csv", ".tsv"))
-    except OSError as error:
-        raise InputError(
-            [Note(f"The folder {folder} cannot be read: {error.strerror}.", (), "error")]
-        ) from None
-    # A Mac leaves a hidden "._Costs.csv" beside each file on a shared drive.
-    shown = (file for file in files if not file.name.startswith((".", "~")))
-    return find_grids(
-        names, [Place(file.stem, Rank.SHEET, file.name, partial(_read_file, file)) for file in shown]
-    )
-
-
-def _read_file(file: Path) -> Grid:
-    table = table_called(file.stem)
-    assert table is not None
+def read_csv(file: Path, sheet: str, table: Table | None, *, whole: bool = True) -> Grid:
+    """`table` is the one that it is likely to hold. Unless `whole`, a long file gives its first rows only."""
     try:
         with file.open("rb") as stream:
-            content = stream.read(min(file.stat().st_size, MAX_CSV_BYTES) + 1)
+            content = stream.read(min(file.stat().st_size, MAX_CSV_BYTES if whole else SAMPLE_BYTES) + 1)
     except OSError as error:
-        return Grid.refused(table.name, f"{file.name} cannot be read: {error.strerror}.")
+        return Grid.refused(sheet, f"{file.name} cannot be read: {error.strerror}.")
     if len(content) > MAX_CSV_BYTES:
-        return Grid.refused(table.name, f"{file.name} is larger than {MAX_CSV_BYTES // 10**6} MB.")
-    text, notes = _decode(content, file.name)
+        return Grid.refused(sheet, f"{file.name} is larger than {MAX_CSV_BYTES // 10**6} MB.")
+    is_cut = not whole and len(content) > SAMPLE_BYTES
+    text, notes = _decode(content[:SAMPLE_BYTES] if is_cut else content, file.name, is_cut)
     if text is None:
-        return Grid.refused(table.name, f"{file.name} is not text. Save it from Excel as CSV UTF-8.")
+        return Grid.refused(sheet, f"{file.name} is not text. Save it from Excel as CSV UTF-8.")
     text = text.replace("\0", "").rstrip("\x1a").lstrip("\ufeff")  # padding, and old end marks
     delimiter = _delimiter(text, table)
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
-        return Grid.refused(table.name, f"{file.name} has more than {MAX_CELLS:,} cells.")
-    return _grid(text, delimiter, table.name, notes)
+        return Grid.refused(sheet, f"{file.name} has more than {MAX_CELLS:,} cells.")
+    if not is_cut:
+        return _grid(text, delimiter, sheet, notes)
+    grid = _grid(text + '"' * (text.count('"') % 2), delimiter, sheet, notes)
+    return replace(grid, rows=grid.rows[:-1], read_whole=partial(read_csv, file, sheet, table), is_cut=True)
 
 
-def _decode(content: bytes, name: str) -> tuple[str | None, tuple[Note, ...]]:
+def csv_bytes(rows: Sequence[Sequence[Value]], decimal_mark: str | None) -> bytes:
+    """For Excel to open with a double click. An apostrophe keeps a text from being taken for a formula."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=";" if decimal_mark == "," else ",").writerows(
+        [f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value for value in row]
+        for row in rows
+    )
+    return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def _decode(content: bytes, name: str, is_cut: bool) -> tuple[str | None, tuple[Note, ...]]:
     start = content[:200]
     if start.startswith(_NOT_TEXT):
         return None, ()
@@ -75,7 +75,7 @@ def _decode(content: bytes, name: str) -> tuple[str | None, tuple[Note, ...]]:
     if encoding is None and abs(start[::2].count(0) - start[1::2].count(0)) > max(len(start) / 5, 1):
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     try:
-        return content.decode(encoding or "utf-8"), ()
+        return codecs.getincrementaldecoder(encoding or "utf-8")().decode(content, not is_cut), ()
     except UnicodeDecodeError:
         return (None, ()) if encoding not in (None, "utf-8-sig") else _decode_legacy(content, name)
 
@@ -96,7 +96,7 @@ def _decode_legacy(content: bytes, name: str) -> tuple[str, tuple[Note, ...]]:
     return text, (Note(said),)
 
 
-def _delimiter(text: str, table: Table) -> str:
+def _delimiter(text: str, table: Table | None) -> str:
     """The one under which a row names most of the table's columns, and else the one most rows share."""
     if declared := re.match(r'"?sep=([^\r\n"])', text, re.IGNORECASE):
         return declared[1]
@@ -104,7 +104,7 @@ def _delimiter(text: str, table: Table) -> str:
     def fit(delimiter: str) -> tuple[int, int, int]:
         lines = io.StringIO(text[:100_000], newline=None)
         rows = [row for row in islice(csv.reader(lines, delimiter=delimiter), 30) if len(row) > 1]
-        named = max((len(match_columns(row[:30], table)) for row in rows), default=0)
+        named = max((len(match_columns(row[:30], table.columns)) for row in rows if table), default=0)
         width, count = next(iter(Counter(map(len, rows)).most_common(1)), (0, 0))
         return named, count, width
 

@@ -1,4 +1,4 @@
-"""Where new rows of FirmLots go, in a closed workbook and a live one alike."""
+"""Where new rows of FirmLots or Mapping go, in a closed workbook and a live one alike."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,22 +9,26 @@ from mlclsp_xl.report.inputs import InputTable, input_sheets
 from mlclsp_xl.report.sheet import Sheet, Value
 from mlclsp_xl.report.wording import counted
 from mlclsp_xl.tables.cells.codes import Codes
+from mlclsp_xl.tables.cells.values import is_blank
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log
-from mlclsp_xl.tables.schema import FIRM_LOTS
-from mlclsp_xl.tables.shape.body import find_table
-from mlclsp_xl.tables.shape.layout import filled_rows, is_second_header
+from mlclsp_xl.tables.mapping.rules import mapping_layout
+from mlclsp_xl.tables.schema import FIRM_LOTS, MAPPING, Table
+from mlclsp_xl.tables.shape.finding import find_table
+from mlclsp_xl.tables.shape.layout import filled_rows
+from mlclsp_xl.tables.shape.units_row import is_second_header
 
-_HEADER = tuple(column.name for column in FIRM_LOTS.columns)
+Rows = Sequence[Sequence[Value]]  # each with a value for each of the table's columns
 
 
-class FirmRows(NamedTuple):
+class NewRows(NamedTuple):
     """Values to write, in the sheet's own rows and columns.
 
     They may reach past the end of a named range or an Excel table. The book then extends it, if the cells
     that it gains are empty, and raises `no_room` if they are not.
     """
 
+    table: Table
     header: Cell
     top: int
     columns: dict[int, Sequence[Value]]
@@ -33,33 +37,57 @@ class FirmRows(NamedTuple):
     def bottom(self) -> int:
         return self.top + max(map(len, self.columns.values())) - 1
 
+    @property
+    def again(self) -> str:
+        return "firm again" if self.table is FIRM_LOTS else "try again"
+
     def no_room(self, obstacle: Cell) -> WriteError:
         return WriteError(
-            f"{obstacle}: this cell is in the way of the new rows of FirmLots, so nothing was changed. "
-            f"Insert {counted(self.bottom - obstacle.row + 1, 'empty row')} above it, and firm again."
+            f"{obstacle}: this cell is in the way of the new rows of {self.table.name}, "
+            "so nothing was changed. "
+            f"Insert {counted(self.bottom - obstacle.row + 1, 'empty row')} above it, and {self.again}."
+        )
+
+    def total_row_in_the_way(self, cell: Cell) -> WriteError:
+        return WriteError(
+            f"{cell}: the Total Row leaves no room for the new rows of {self.table.name}, so nothing was "
+            f"changed. Turn it off under Table Design, and {self.again}."
         )
 
 
 def firm_lots_sheet(lots: Sequence[FirmLot]) -> Sheet:
     """The table for a workbook that has none."""
-    (sheet,) = input_sheets([InputTable(FIRM_LOTS.name, _HEADER, lots, [f"{FIRM_LOTS.purpose}."])])
+    header = [column.name for column in FIRM_LOTS.columns]
+    (sheet,) = input_sheets([InputTable(FIRM_LOTS.name, header, lots, [f"{FIRM_LOTS.purpose}."])])
     return sheet
 
 
-def place_firm_lots(grid: Grid, lots: Sequence[FirmLot]) -> FirmRows:
+def place_rows(table: Table, grid: Grid, rows: Rows) -> NewRows:
     """Just under the planner's rows. Where a total or a remark leaves too little room there, under that."""
-    log = Log()
-    layout = find_table(FIRM_LOTS, grid, Codes("Costs", (lot.item for lot in lots), complete=False), log)
+    log, names = Log(), [column.name for column in table.columns]
+    if table is MAPPING:
+        layout = mapping_layout(grid, log)
+    else:
+        layout = find_table(table, grid, Codes("Costs", (str(row[0]) for row in rows), complete=False), log)
     log.raise_errors()
     if layout is None:
-        columns = zip(_HEADER, *lots, strict=True)
-        return FirmRows(grid.cell(0, 0), grid.top, dict(enumerate(columns, grid.left)))
+        columns = zip(names, *rows, strict=True)
+        return NewRows(table, grid.cell(0, 0), grid.top, dict(enumerate(columns, grid.left)))
     row = max(layout.rows, default=layout.header) + 1
-    later = list(filled_rows(grid, row))
+    width = len(grid.rows[layout.header]) if table is not MAPPING else max(layout.columns.values()) + 1
+    later = [
+        each
+        for each in filled_rows(grid, row)
+        if table is not MAPPING or not all(map(is_blank, grid.rows[each][:width]))
+    ]
     if later and is_second_header(layout, later[0]):
         row = later.pop(0) + 1
-    if later and later[0] < row + len(lots):
+    if later and later[0] < row + len(rows):
         row = later[-1] + 1
-    places = (grid.left + layout.columns[name] for name in _HEADER)
-    values = zip(*lots, strict=True)
-    return FirmRows(layout.cell(layout.header), grid.top + row, dict(zip(places, values, strict=True)))
+    values = dict(zip(names, zip(*rows, strict=True), strict=True))
+    if lacking := [name for name in names if not layout.has(name) and name != "Remark" and any(values[name])]:
+        raise WriteError(
+            f"{layout.header_cell()}: {table.name} needs a column {lacking[0]} for the new rows. Add it."
+        )
+    places = {grid.left + layout.columns[name]: values[name] for name in names if layout.has(name)}
+    return NewRows(table, layout.header_cell(), grid.top + row, dict(places))

@@ -102,6 +102,10 @@ class Ownership:
     def owns_sheet(self, title: str) -> bool:
         return self.marks.get(title.casefold()) == title.casefold()
 
+    def holds_results(self, title: str) -> bool:
+        """Whether we once wrote the sheet, though the planner may have renamed or copied it since."""
+        return title.casefold() in self.marks
+
     def title_for(self, title: str) -> str:
         """The sheet of ours to rewrite, else the first free title."""
         ours = [each for each in self._first(_titles_for(title)) if self.owns_sheet(each)]

@@ -1,13 +1,14 @@
 """The one protocol through which jobs read and write a workbook, closed or open in Excel."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple, Protocol
 
 from mlclsp_xl.model.notes import LotsError, Note
-from mlclsp_xl.report.sheet import Sheet
+from mlclsp_xl.report.sheet import Sheet, Value
 from mlclsp_xl.report.stamp import Stamp
 from mlclsp_xl.tables.grid import Grid
+from mlclsp_xl.tables.schema import Table
 
 
 class FirmLot(NamedTuple):
@@ -25,6 +26,9 @@ class WriteError(LotsError):
 class Book(Protocol):
     """Each write is a whole change: a closed workbook is saved by it, all or nothing."""
 
+    def read_sources(self) -> Mapping[str, Grid]:
+        """Our tables under their names, and a sample of every other sheet or file under its own."""
+
     def read_grids(self, names: Iterable[str]) -> Mapping[str, Grid]:
         """The input tables that exist, keyed as asked: a named range, else an Excel table, else a sheet."""
 
@@ -41,8 +45,8 @@ class Book(Protocol):
         planner's. A sheet's stamp replaces the stored one.
         """
 
-    def add_firm_lots(self, lots: Sequence[FirmLot]) -> None:
-        """Put these rows under the last row of FirmLots, which is created if absent.
+    def add_rows(self, table: Table, rows: Sequence[Sequence[Value]], new_sheet: Callable[[], Sheet]) -> None:
+        """Put these under the last row of one of the planner's tables, or add `new_sheet` if it is absent.
 
-        No cell that holds anything is changed. `books.firm_rows` works out where the rows go.
+        No cell that holds anything is changed. `books.new_rows` works out where the rows go.
         """

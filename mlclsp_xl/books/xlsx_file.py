@@ -2,27 +2,27 @@
 
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
 from lxml import etree
 
-from mlclsp_xl.books.firm_rows import FirmRows, firm_lots_sheet, place_firm_lots
+from mlclsp_xl.books.new_rows import NewRows, Rows, place_rows
 from mlclsp_xl.books.ooxml.append import append_rows
 from mlclsp_xl.books.ooxml.graft import add_input_sheets, new_workbook, write_results
 from mlclsp_xl.books.ooxml.workbook import CONTENT_TYPE, Workbook
 from mlclsp_xl.books.ownership import Ownership
-from mlclsp_xl.books.protocol import FirmLot, WriteError
+from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.books.saving import Destination
-from mlclsp_xl.books.xlsx_read import read_grids
+from mlclsp_xl.books.xlsx_read import read_grids, read_sources
 from mlclsp_xl.books.xlsx_read.archive import Archive, damage_explained, refusal
 from mlclsp_xl.model.notes import Note
 from mlclsp_xl.report.sheet import Sheet
 from mlclsp_xl.report.stamp import Stamp
 from mlclsp_xl.tables.grid import Grid
-from mlclsp_xl.tables.schema import FIRM_LOTS
+from mlclsp_xl.tables.schema import MAPPING, Table
 
 # Excel will not open a file whose content type disagrees with its extension.
 _CONTENT_TYPES = {
@@ -53,6 +53,9 @@ class XlsxFile:
         """A workbook of the planner's own sheets. It is in memory until `save` or a write."""
         return cls(new_workbook(sheets).package.to_bytes(), Destination(target))
 
+    def read_sources(self) -> Mapping[str, Grid]:
+        return read_sources(self._content)
+
     def read_grids(self, names: Iterable[str]) -> Mapping[str, Grid]:
         return read_grids(self._content, names)
 
@@ -67,15 +70,16 @@ class XlsxFile:
         with self._changing() as workbook:
             return write_results(workbook, sheets)
 
-    def add_firm_lots(self, lots: Sequence[FirmLot]) -> None:
-        grid = self.read_grids([FIRM_LOTS.name]).get(FIRM_LOTS.name)
-        rows = place_firm_lots(grid, lots) if grid and lots else None
+    def add_rows(self, table: Table, rows: Rows, new_sheet: Callable[[], Sheet]) -> None:
+        grid = self.read_grids([table.name]).get(table.name)
+        is_left_over = table is MAPPING and grid is not None and not grid.rows and grid.is_refused
+        placed = place_rows(table, grid, rows) if grid and rows and not is_left_over else None
         with self._changing() as workbook:
-            if rows and (sheet := workbook.sheet(rows.header.sheet)):
-                append_rows(workbook, sheet, rows, FIRM_LOTS.spellings)
-                _check_reach(workbook, rows)
-            elif lots:
-                add_input_sheets(workbook, [firm_lots_sheet(lots)])
+            if placed and (sheet := workbook.sheet(placed.header.sheet)):
+                append_rows(workbook, sheet, placed)
+                _check_reach(workbook, placed)
+            elif rows:
+                add_input_sheets(workbook, [new_sheet()])
 
     def save(self, *, replace: bool = True) -> None:
         """Save the workbook as it is."""
@@ -122,11 +126,12 @@ class XlsxFile:
         self._content = content
 
 
-def _check_reach(workbook: Workbook, rows: FirmRows) -> None:
+def _check_reach(workbook: Workbook, rows: NewRows) -> None:
     """A name that is a formula cannot be extended, and need not grow with its table."""
-    grid = read_grids(workbook.package.to_bytes(), [FIRM_LOTS.name])[FIRM_LOTS.name]
+    name = rows.table.name
+    grid = read_grids(workbook.package.to_bytes(), [name])[name]
     if grid.top + len(grid.rows) <= rows.bottom:
         raise WriteError(
-            f"{rows.header}: the name FirmLots would not reach the new rows, so nothing was changed. "
-            "Point it at a range, whole columns or an Excel table, and firm again."
+            f"{rows.header}: the name {name} would not reach the new rows, so nothing was changed. "
+            f"Point it at a range, whole columns or an Excel table, and {rows.again}."
         )

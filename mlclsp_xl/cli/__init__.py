@@ -11,7 +11,7 @@ import click
 from mlclsp_xl import __version__
 from mlclsp_xl.addin.commands import doctor, install, uninstall
 from mlclsp_xl.cli import console
-from mlclsp_xl.cli.commands import bound, check, compare, demo, firm, new, plan
+from mlclsp_xl.cli.commands import bound, check, compare, demo, firm, match_data, new, plan
 from mlclsp_xl.cli.exits import FAILED, failure_code
 
 
@@ -22,7 +22,7 @@ class _InOrder(click.Group):
 
 @click.group(
     cls=_InOrder,
-    commands=[demo, new, check, plan, bound, compare, firm, install, uninstall, doctor],
+    commands=[demo, new, match_data, check, plan, bound, compare, firm, install, uninstall, doctor],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit codes: 0 done, 1 failed, 2 bad input, 3 no plan that keeps every rule.",
 )
@@ -30,7 +30,7 @@ class _InOrder(click.Group):
 def _program() -> None:
     """Plan lots for a multi-level plant with limited capacity.
 
-    INPUT is an .xlsx or .xlsm workbook, or a folder of CSV files. To see it work, run: mlclsp-xl demo
+    INPUT is an .xlsx or .xlsm workbook, or a folder of such or CSV files. To try it, run: mlclsp-xl demo
     """
 
 

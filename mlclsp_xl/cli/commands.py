@@ -94,11 +94,26 @@ def new(file: str, source: str | None) -> int:
 
 @click.command()
 @_input
-def check(source: str) -> int:
-    """List every fault in the input, each with its cell."""
+@_json_flag
+def check(source: str, json: str | None) -> int:
+    """List every fault in the input, and say how each column is read."""
     from mlclsp_xl.cli import workbooks
 
-    return workbooks.check(Path(source))
+    return workbooks.check(Path(source), Outputs(json=json))
+
+
+@click.command("map")
+@_input
+@_text_option("--out", metavar="FILE", says="The workbook to write, or for a folder the CSV file.")
+@click.option("--in-place", is_flag=True, help="Write into the input itself.")
+def match_data(source: str, out: str | None, in_place: bool) -> int:
+    """Propose how your own sheets or files are read, as the table Mapping.
+
+    Rows that are already there stay. Writes NAME.mapped.xlsx, or Mapping.csv into a folder.
+    """
+    from mlclsp_xl.cli import workbooks
+
+    return workbooks.match_data(Path(source), out, in_place)
 
 
 @click.command()

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import InputError, LotsError, Note, amount
 from mlclsp_xl.model.result import Bounds, Progress, Result
+from mlclsp_xl.report import input_report
 from mlclsp_xl.report.cells import periods_of
 from mlclsp_xl.report.comparison import verdict
 from mlclsp_xl.report.wording import (
@@ -100,13 +102,34 @@ def _in_brief(outcome: Result | LotsError, target: Path | None) -> tuple[str, st
     return outcome.status, ", ".join(filter(None, parts))
 
 
-def check_lines(notes: Sequence[Note]) -> list[str]:
-    errors = sum(note.level == "error" for note in notes)
+def _report_lines(report: InputReport) -> list[str]:
+    """The sheet Input report, source by source."""
+    by_source: dict[str, list[tuple[str, str]]] = {use.source: [] for use in report.columns}
+    for line in sorted(input_report.report_lines(report), key=lambda line: not line.header):
+        if line.header:
+            outcome = (
+                line.read_as if line.kind == "Read" else line.read_as.replace("Not", "NOT") or "not read"
+            )
+            said = line.header, f"{outcome} ({line.detail.rstrip('.')})" if line.detail else outcome
+        else:
+            said = (
+                f"{line.kind}:",
+                line.detail if line.figure is None else f"{line.detail}: {amount(line.figure)}",
+            )
+        by_source.setdefault(line.source, []).append(said)
+    return [text for source, rows in by_source.items() for text in (source, *_aligned(rows, indent="  "), "")]
+
+
+def check_lines(notes: Sequence[Note], report: InputReport) -> list[str]:
+    """Faults come first. Warnings come last, where a long report cannot push them out of sight."""
+    errors = [str(note) for note in notes if note.level == "error"]
+    others = [f"{note.level.capitalize()}: {note}" for note in notes if note.level != "error"]
     warnings = sum(note.level == "warning" for note in notes)
-    lines = [str(note) if note.level == "error" else f"{note.level.capitalize()}: {note}" for note in notes]
     if errors:
-        return [*lines, f"{counted(errors, 'fault')} to mend before planning."]
-    return [*lines, f"No faults, but {counted(warnings, 'warning')}." if warnings else "No faults."]
+        verdict = f"{counted(len(errors), 'fault')} to mend before planning."
+        return [*errors, "", *_report_lines(report), *others, verdict]
+    verdict = f"No faults, but {counted(warnings, 'warning')}." if warnings else "No faults."
+    return [*_report_lines(report), *others, verdict]
 
 
 def bound_progress(progress: Progress) -> str:

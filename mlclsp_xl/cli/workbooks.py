@@ -1,4 +1,4 @@
-"""The commands that need no solver: `new`, `check` and `firm`, and the demo's workbook."""
+"""The commands that need no solver: `new`, `map`, `check` and `firm`, and the demo's workbook."""
 
 import os
 from itertools import count
@@ -10,10 +10,12 @@ from mlclsp_xl import jobs
 from mlclsp_xl.books.xlsx_file import XlsxFile
 from mlclsp_xl.cli import console, summaries
 from mlclsp_xl.cli.exits import BAD_INPUT, DONE
-from mlclsp_xl.cli.outputs import Outputs
+from mlclsp_xl.cli.outputs import Outputs, check_target
 from mlclsp_xl.cli.writing import check_writable
 from mlclsp_xl.jobs.files import InputFile
-from mlclsp_xl.model.notes import LotsError
+from mlclsp_xl.jobs.planning import Checked
+from mlclsp_xl.model.input_report import InputReport
+from mlclsp_xl.model.notes import InputError, LotsError
 
 
 def new(file: Path, source: Path | None) -> int:
@@ -42,10 +44,32 @@ def new_example() -> Path:
     return path
 
 
-def check(source: Path) -> int:
-    notes = jobs.check(InputFile(source).book)
-    console.say(*summaries.check_lines(notes))
-    return BAD_INPUT if any(note.level == "error" for note in notes) else DONE
+def check(source: Path, outputs: Outputs) -> int:
+    try:
+        checked = jobs.check(InputFile(source).book)
+    except InputError as error:
+        if not outputs.json:
+            raise
+        checked = Checked(error.faults, InputReport())
+    outputs.write_json(checked.to_dict())
+    outputs.say([*summaries.check_lines(*checked), *outputs.written()])
+    return BAD_INPUT if checked.errors else DONE
+
+
+def match_data(source: Path, out: str | None, in_place: bool) -> int:
+    if not source.is_dir():
+        file = Outputs(out, in_place).open(source, "mapped")
+        check_target(file)
+        target = file.target
+    elif out and in_place:
+        raise click.UsageError("Give --out or --in-place, not both.")
+    elif out and Path(out).suffix.lower() != ".csv":
+        raise click.UsageError(f"for a folder, --out must name a .csv file, not {out}.")
+    else:
+        target = Path(out) if out else None
+        file = InputFile(source, target)
+    console.say(jobs.match_data(file.book), f"Mapping is in {target or source}")
+    return DONE
 
 
 def firm(workbook: Path, periods: int, outputs: Outputs) -> int:

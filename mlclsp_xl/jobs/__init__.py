@@ -1,4 +1,4 @@
-"""Check, plan, compare, firm and new, on any book. The ribbon and the command line both call these.
+"""Check, map, plan, compare, firm and new, on any book. The ribbon and the command line both call these.
 
 A job that solves has three steps, so that each can run somewhere else: read, solve, write.
 """
@@ -11,6 +11,7 @@ from mlclsp_xl.jobs.comparing import (
     write_comparison,
 )
 from mlclsp_xl.jobs.firming import firm
+from mlclsp_xl.jobs.mapping import match_data
 from mlclsp_xl.jobs.new_books import example_sheets, new_sheets
 from mlclsp_xl.jobs.planning import check, read_task, write_plan
 from mlclsp_xl.jobs.tasks import Limits, Task, compile_once, solve_task
@@ -24,6 +25,7 @@ __all__ = [
     "compile_once",
     "example_sheets",
     "firm",
+    "match_data",
     "new_sheets",
     "read_scenario_set",
     "read_task",

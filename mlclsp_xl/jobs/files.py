@@ -1,12 +1,15 @@
 """A path as a book: a workbook, or a folder of CSV files whose results go to a new workbook."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from mlclsp_xl.books import csv_folder
-from mlclsp_xl.books.protocol import Book, FirmLot, WriteError
+from mlclsp_xl.books.csv_file import csv_bytes
+from mlclsp_xl.books.new_rows import NewRows, Rows, place_rows
+from mlclsp_xl.books.protocol import Book, WriteError
+from mlclsp_xl.books.saving import Destination
 from mlclsp_xl.books.xlsx_file import XlsxFile
 from mlclsp_xl.jobs.new_books import copied_sheets
 from mlclsp_xl.jobs.planning import edit_warnings
@@ -15,7 +18,7 @@ from mlclsp_xl.model.result import Result
 from mlclsp_xl.report.sheet import Sheet
 from mlclsp_xl.report.stamp import Stamp
 from mlclsp_xl.tables.grid import Grid
-from mlclsp_xl.tables.schema import TABLE_NAMES
+from mlclsp_xl.tables.schema import MAPPING, Table
 
 
 class InputFile:
@@ -25,7 +28,7 @@ class InputFile:
         if not path.exists():
             raise InputError([Note(f"There is no file or folder {path}.", level="error")])
         if path.suffix.lower() == ".csv" and path.is_file():
-            advice = f"{path} is one table. Give the folder that holds Costs.csv, Demand.csv and the others."
+            advice = f"{path} is one table. Give the folder that holds it and the other tables."
             raise InputError([Note(advice, level="error")])
         self.path = path
         self.target = target
@@ -57,8 +60,12 @@ class _CsvFolder:
     """Its results go into a new workbook, beside a copy of its tables."""
 
     def __init__(self, folder: Path, target: Path | None) -> None:
-        self._grids = csv_folder.read_grids(folder)
-        self._target = target or path_beside(folder, "planned")
+        self._folder = folder
+        self._grids = csv_folder.read_sources(folder)
+        self._target = target
+
+    def read_sources(self) -> Mapping[str, Grid]:
+        return self._grids
 
     def read_grids(self, names: Iterable[str]) -> Mapping[str, Grid]:
         return {name: self._grids[name] for name in names if name in self._grids}
@@ -70,7 +77,28 @@ class _CsvFolder:
         return None
 
     def write_sheets(self, sheets: Sequence[Sheet]) -> Sequence[Note]:
-        return XlsxFile.new(copied_sheets(self.read_grids(TABLE_NAMES)), self._target).write_sheets(sheets)
+        target = self._target or path_beside(self._folder, "planned")
+        return XlsxFile.new(copied_sheets(self._grids), target).write_sheets(sheets)
 
-    def add_firm_lots(self, lots: Sequence[FirmLot]) -> None:
-        raise WriteError("A folder of CSV files is never changed.")
+    def add_rows(self, table: Table, rows: Rows, new_sheet: Callable[[], Sheet]) -> None:
+        if table is not MAPPING:
+            raise WriteError("A folder's files are never changed, but for Mapping.csv.")
+        grid = self._grids.get(table.name) or Grid(table.name)
+        files = [file for file in self._folder.iterdir() if file.stem == grid.source]
+        if files and not any(map(_is_csv, files)) and not self._target:
+            raise WriteError(f"Rows cannot be added to {files[0].name} in a folder. Save it as Mapping.csv.")
+        placed = place_rows(table, grid, rows) if rows else NewRows(table, grid.cell(0, 0), 1, {1: ()})
+        lines = [list(row) for row in grid.rows]
+        lines += [[] for _ in range(placed.bottom - len(lines))]
+        for column, values in placed.columns.items():
+            for line, value in zip(lines[placed.top - 1 :], values, strict=False):
+                line += [None] * (column - len(line))
+                line[column - 1] = value
+        if not (rows or self._target):
+            return
+        path = self._target or next(filter(_is_csv, files), self._folder / f"{table.name}.csv")
+        Destination(path).save(csv_bytes(lines, grid.decimal_mark))
+
+
+def _is_csv(file: Path) -> bool:
+    return file.suffix.lower() in (".csv", ".tsv")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mlclsp_xl.books.new_rows import firm_lots_sheet
 from mlclsp_xl.books.protocol import Book, FirmLot
 from mlclsp_xl.jobs.planning import read_book, stale_warnings
 from mlclsp_xl.model.arrays import Matrix
@@ -10,6 +11,7 @@ from mlclsp_xl.model.notes import InputError, Note
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.report.wording import counted, first_few
 from mlclsp_xl.tables import read_plan
+from mlclsp_xl.tables.schema import FIRM_LOTS
 
 
 def firm(book: Book, periods: int) -> str:
@@ -22,7 +24,7 @@ def firm(book: Book, periods: int) -> str:
     is_new = (lots > 0) & np.isnan(problem.firm_lots[:, :periods])
     labels = problem.period_labels or problem.periods
     rows = [FirmLot(problem.items[i], labels[t], float(lots[i, t])) for t, i in np.argwhere(is_new.T)]
-    book.add_firm_lots(rows)
+    book.add_rows(FIRM_LOTS, rows, lambda: firm_lots_sheet(rows))
     span = "the first period" if periods == 1 else f"the first {periods} periods"
     done = f"Firmed {counted(len(rows), 'lot')} in {span}." if rows else f"No lot is left to firm in {span}."
     return " ".join(filter(None, [done, _differences(problem, lots), _advice(problem, periods)]))

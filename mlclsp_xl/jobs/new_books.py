@@ -6,13 +6,25 @@ from decimal import Decimal
 from typing import Any
 
 from mlclsp_xl.books import csv_folder
-from mlclsp_xl.books.protocol import Book
+from mlclsp_xl.books.protocol import Book, WriteError
+from mlclsp_xl.jobs.mapping import mapping_sheet
 from mlclsp_xl.jobs.start_here import start_here_sheet
 from mlclsp_xl.report import InputTable, input_sheets
 from mlclsp_xl.report.sheet import Sheet, Value
 from mlclsp_xl.tables import read_problem, read_scenarios
 from mlclsp_xl.tables.grid import CellError, Grid, Percent
-from mlclsp_xl.tables.schema import ALL_SETTINGS, CAPACITY, DEMAND, SETTINGS, TABLE_NAMES, TABLES, Table
+from mlclsp_xl.tables.mapping.names import sheet_title
+from mlclsp_xl.tables.mapping.rules import is_mapping
+from mlclsp_xl.tables.schema import (
+    ALL_SETTINGS,
+    CAPACITY,
+    COST_SETTINGS,
+    DEMAND,
+    MAPPING,
+    SETTINGS,
+    TABLES,
+    Table,
+)
 from mlclsp_xl.tables.typed import typed_grids
 from mlclsp_xl_workbook import EXAMPLE
 
@@ -30,7 +42,7 @@ def new_sheets(source: Book | None = None) -> list[Sheet]:
     """Every input table: filled where the source has it, and blank otherwise."""
     if source is None:
         return _guided_sheets({})
-    grids = source.read_grids(TABLE_NAMES)
+    grids = source.read_sources()
     read_problem(grids)  # a copy of faulty input could lose the fault, such as an error cell
     read_scenarios(grids)
     return _guided_sheets(grids)
@@ -41,25 +53,53 @@ def example_sheets() -> list[Sheet]:
 
 
 def copied_sheets(grids: Mapping[str, Grid]) -> list[Sheet]:
-    """These tables alone, each cell at the address that it has in its CSV file."""
-    return input_sheets(_filled_tables(grids).values(), bare=True)
+    """The sources that are read, each cell at the address that it has in its file."""
+    typed = typed_grids(grids)
+    return [*input_sheets(_own_tables(typed).values(), bare=True), *_export_sheets(typed, bare=True)]
 
 
 def _guided_sheets(grids: Mapping[str, Grid]) -> list[Sheet]:
-    filled = _filled_tables(grids)
+    """An export comes along as it is, with the Mapping that says how to read it."""
+    typed = typed_grids(grids)
+    filled = _own_tables(typed)
     tables = [
-        (filled.get(name) or _blank(table))._replace(help=_help(table)) for name, table in TABLES.items()
+        (filled.get(name) or _blank(table))._replace(help=_help(table))
+        for name, table in TABLES.items()
+        if table is not MAPPING
     ]
-    return input_sheets(tables)
+    return [*input_sheets(tables), *_export_sheets(typed, bare=False)]
 
 
-def _filled_tables(grids: Mapping[str, Grid]) -> dict[str, InputTable]:
-    tables = {}
-    for name, grid in typed_grids(grids).items():
-        if any(grid.rows):
-            header, *rows = [[_sheet_value(value) for value in row] for row in grid.rows]
-            tables[name] = _input_table(TABLES[name], header, rows)
-    return tables
+def _own_tables(typed: Mapping[str, Grid]) -> dict[str, InputTable]:
+    own = {name: _cells(grid) for name, grid in typed.items() if name in TABLES and name != MAPPING.name}
+    return {name: _input_table(TABLES[name], rows[0], rows[1:]) for name, rows in own.items() if any(rows)}
+
+
+def _export_sheets(typed: Mapping[str, Grid], bare: bool) -> list[Sheet]:
+    exports = {sheet_title(name): _cells(grid) for name, grid in typed.items() if name not in TABLES}
+    if len({title.casefold() for title in exports}) < sum(name not in TABLES for name in typed):
+        raise WriteError(
+            "Two files begin with the same 31 characters, all that a sheet's name holds. Rename one."
+        )
+    tables = (
+        InputTable(title, rows[0], rows[1:], text_columns=_text_columns(rows), is_named=False)
+        for title, rows in exports.items()
+    )
+    sheets = input_sheets(tables, bare=True)
+    if (mapping := typed.get(MAPPING.name)) and any(mapping.rows) and is_mapping(mapping):
+        header, *rows = _cells(mapping)
+        sheets.append(mapping_sheet(header, rows, bare=bare))
+    return sheets
+
+
+def _cells(grid: Grid) -> list[list[Value]]:
+    return [[_sheet_value(value) for value in row] for row in grid.rows]
+
+
+def _text_columns(rows: list[list[Value]]) -> set[int]:
+    return {
+        column for row in rows[1:20] for column, value in enumerate(row) if isinstance(value, str) and value
+    }
 
 
 def _blank(table: Table) -> InputTable:
@@ -68,7 +108,12 @@ def _blank(table: Table) -> InputTable:
         header[1:] = range(1, _BLANK_PERIODS + 1)
     elif table is CAPACITY:
         header.remove("Period")
-    rows: list[list[Value]] = [[each.name, each.default] for each in ALL_SETTINGS if table is SETTINGS]
+    rows: list[list[Value]] = [
+        # A cost that was never typed must still be warned of.
+        [each.name, None if each in COST_SETTINGS else each.default]
+        for each in ALL_SETTINGS
+        if table is SETTINGS
+    ]
     return _input_table(table, header, rows)
 
 

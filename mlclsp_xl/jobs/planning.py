@@ -3,16 +3,17 @@
 import datetime
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any, NamedTuple
 
 from mlclsp_xl import __version__
 from mlclsp_xl.books.protocol import Book
 from mlclsp_xl.jobs.tasks import Task, with_notes
-from mlclsp_xl.model.notes import InputError, Note
+from mlclsp_xl.model.input_report import InputReport
+from mlclsp_xl.model.notes import InputError, Note, warning_texts
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report import Stamp, result_sheets
 from mlclsp_xl.tables import fingerprint, read_previous_plan, read_problem, read_scenarios
-from mlclsp_xl.tables.schema import PROBLEM_TABLES, TABLE_NAMES
 
 BASE = "Base"
 _EDITED = Note(
@@ -22,13 +23,31 @@ _EDITED = Note(
 )
 
 
-def check(book: Book) -> tuple[Note, ...]:
-    """Every fault in the input and its scenarios; where there is none, the warnings and notes."""
+class Checked(NamedTuple):
+    notes: tuple[Note, ...]  # every fault in the input and its scenarios, then the warnings and notes
+    report: InputReport
+
+    @property
+    def errors(self) -> list[Note]:
+        return [note for note in self.notes if note.level == "error"]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": "bad input" if self.errors else "ok",
+            "errors": list(map(str, self.errors)),
+            "warnings": warning_texts(self.notes),
+            "notes": list(map(str, self.notes)),
+            "input": self.report.column_dicts(),
+            "report": self.report.finding_dicts(),
+        }
+
+
+def check(book: Book) -> Checked:
     try:
         problem = read_problems(book)[BASE]
     except InputError as error:
-        return error.faults
-    return (*stale_warnings(book, problem), *problem.notes)
+        return Checked(error.faults, error.report or InputReport())
+    return Checked((*stale_warnings(book, problem), *problem.notes), problem.input_report)
 
 
 def stale_warnings(book: Book, problem: Problem) -> tuple[Note, ...]:
@@ -41,7 +60,7 @@ def stale_warnings(book: Book, problem: Problem) -> tuple[Note, ...]:
 
 
 def read_book(book: Book) -> Problem:
-    return read_problem(book.read_grids(table.name for table in PROBLEM_TABLES))
+    return read_problem(book.read_sources())
 
 
 def read_task(book: Book) -> Task:
@@ -56,7 +75,7 @@ def task_for(book: Book, problem: Problem) -> Task:
 
 def read_problems(book: Book) -> dict[str, Problem]:
     """Base, then each scenario."""
-    grids = book.read_grids(TABLE_NAMES)
+    grids = book.read_sources()
     return {BASE: read_problem(grids), **read_scenarios(grids)}
 
 

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from mlclsp_xl.model.input_report import InputReport
 
 Level = Literal["error", "shortage", "warning", "note"]
 
@@ -76,12 +79,17 @@ class LotsError(Exception):
 class InputError(LotsError):
     """The input cannot be planned. `faults` holds every reason, each with its cells."""
 
-    def __init__(self, faults: Iterable[Note]) -> None:
+    def __init__(self, faults: Iterable[Note], report: "InputReport | None" = None) -> None:
         self.faults = tuple(faults)
+        self.report = report  # as far as reading came
         super().__init__(self.faults)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
+
+
+def warning_texts(notes: Iterable[Note]) -> list[str]:
+    return [str(note) for note in notes if note.level == "warning"]
 
 
 def amount(value: float) -> str:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
+from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note, Origins
 
 PeriodLabel = str | int | float | datetime.date
@@ -69,6 +70,7 @@ class Problem:
     period_labels: tuple[PeriodLabel, ...] = ()  # as a sheet should show them; none means `periods`
     notes: tuple[Note, ...] = ()  # what reading the input had to say
     origins: Origins = field(default_factory=Origins)
+    input_report: InputReport = field(default_factory=InputReport)
 
     def __post_init__(self) -> None:
         for member in fields(self):

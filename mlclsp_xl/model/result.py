@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import CheckedPlan
-from mlclsp_xl.model.notes import Note
+from mlclsp_xl.model.notes import Note, warning_texts
 from mlclsp_xl.model.problem import Problem
 
 Status = Literal["optimal", "feasible", "infeasible", "unresolved"]
@@ -77,6 +77,8 @@ class Bounds:
             "item_prices": dict(zip(problem.items, self.prices.item.tolist(), strict=True)),
             **late_prices,
             "notes": [str(note) for note in problem.notes],
+            "warnings": warning_texts(problem.notes),
+            "input": problem.input_report.column_dicts(),
             "converged": self.converged,
             "history": list(self.history),
             "seconds": self.seconds,
@@ -143,5 +145,6 @@ class Result:
                 for r, t, hours in self.extra_hours
             ],
             "notes": [str(note) for note in self.notes],
+            "warnings": warning_texts(self.notes),
             "seconds": self.seconds,
         }

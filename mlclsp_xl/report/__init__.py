@@ -1,13 +1,15 @@
 """Results as sheets, described as data that a closed file and live Excel can both draw."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
+from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report.bound_report import bound_report_sheet
 from mlclsp_xl.report.capacity_load import capacity_load_sheet
 from mlclsp_xl.report.comparison import comparison_sheet
 from mlclsp_xl.report.dual_prices import dual_prices_sheet
+from mlclsp_xl.report.input_report import input_report_sheet
 from mlclsp_xl.report.inputs import InputTable, input_sheets, text_sheet
 from mlclsp_xl.report.lot_plan import lot_plan_sheet
 from mlclsp_xl.report.orders import orders_sheet
@@ -36,9 +38,10 @@ def result_sheets(result: Result, stamp: Stamp) -> list[Sheet]:
         stock_sheet(result.plan),
         orders_sheet(result.plan),
         plan_notes_sheet(result.notes),
+        input_report_sheet(result.problem.input_report, result.problem.notes),
     ]
 
 
-def fault_sheets(notes: Iterable[Note]) -> list[Sheet]:
+def fault_sheets(notes: Sequence[Note], report: InputReport) -> list[Sheet]:
     """What checking the input found. The other result sheets stay as they are."""
-    return [plan_notes_sheet(notes)]
+    return [plan_notes_sheet(notes), input_report_sheet(report, notes)]

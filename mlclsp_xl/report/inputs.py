@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import DATE_FORMAT, cell_text, text_width
-from mlclsp_xl.report.page import MAX_ROWS, Columns, Page
-from mlclsp_xl.report.sheet import PrintSetup, Sheet, Style, Value
+from mlclsp_xl.report.page import MAX_ROWS, Columns, Page, body
+from mlclsp_xl.report.sheet import Area, DropDown, PrintSetup, Sheet, Style, Value
 
 _SPARE_ROWS, _SPARE_PERIODS = 1_000, 52
 _HELP_LENGTH = 130
@@ -25,6 +25,9 @@ class InputTable(NamedTuple):
     help: Sequence[str] = ()  # sentences above the table; the first says what it is for
     text_columns: Collection[int] = (0,)  # counted from 0; codes typed there keep their leading zeros
     by_period: bool = False  # leaves room for more periods to the right
+    is_named: bool = True  # a copy of an export is a plain sheet, to paste the next one over
+    widths: Mapping[int, float] = {}  # in characters, for columns that their contents would not suit
+    choices: Mapping[int, Sequence[str]] = {}  # for the drop-down of each of these columns
 
 
 def input_sheets(tables: Iterable[InputTable], *, bare: bool = False) -> list[Sheet]:
@@ -43,13 +46,30 @@ def _input_sheet(table: InputTable, bare: bool) -> Sheet:
         for line in _packed(table.help[1:]):
             page.line(line, styles.ASIDE)
         page.space()
-    spare_rows = max(min(_SPARE_ROWS, MAX_ROWS - page.row - len(table.rows) - 1), 0)
+    spare_rows = max(min(_SPARE_ROWS * table.is_named, MAX_ROWS - page.row - len(table.rows) - 1), 0)
     area = page.table(*_columns(table, spare_rows))
     page.freeze(area, columns=1)
-    sheet = page.finish()
-    sheet.names[table.name] = area._replace(width=area.width + _SPARE_PERIODS * table.by_period)
+    _add_drop_downs(page, area, table)
+    sheet = page.finish(one_page_wide=bool(table.choices))
+    if table.is_named:
+        sheet.names[table.name] = area._replace(width=area.width + _SPARE_PERIODS * table.by_period)
     sheet.gridlines = True
     return sheet
+
+
+def _add_drop_downs(page: Page, area: Area, table: InputTable) -> None:
+    """The choices stand to the right of the table: Excel takes only 255 characters of them in the rule."""
+    for place, (column, choices) in enumerate(table.choices.items(), area.last_column + 2):
+        page.put(
+            area.row,
+            place,
+            [[f"{table.header[column]} choices"], *([each] for each in choices)],
+            styles.ASIDE,
+        )
+        page.widen(place - 1, 2, 16)
+        page.sheet.drop_downs.append(
+            DropDown(body(area, column + 1), Area(area.row + 1, place, len(choices)))
+        )
 
 
 def _packed(sentences: Iterable[str]) -> list[str]:
@@ -70,11 +90,13 @@ def _columns(table: InputTable, spare_rows: int) -> list[Columns]:
     cells = [[_cell(line[c]) if c < len(line) else None for line in lines] for c in range(width)]
     looks = [_look(values, c in table.text_columns) for c, values in enumerate(cells)]
     parts = []
-    for (style, header_format), run in groupby(range(width), key=looks.__getitem__):
+    for ((style, header_format), given), run in groupby(
+        range(width), lambda c: (looks[c], table.widths.get(c))
+    ):
         columns = [cells[c] for c in run]
         header, *rows = zip(*columns, strict=True)
         rows += [(None,) * len(header)] * spare_rows
-        characters = max(*map(_width, columns), _CODE_WIDTH if style is _CODE else 0)
+        characters = given or max(*map(_width, columns), _CODE_WIDTH if style is _CODE else 0)
         parts.append(Columns(header, rows, style, characters, header_format))
     return parts
 

@@ -16,13 +16,14 @@ _ALERT_ROWS = 6
 def lot_plan_sheet(result: Result, stamp: Stamp) -> Sheet:
     problem, lots = result.problem, result.plan.lots
     never_served = wording.never_served(result)
-    band = styles.BAD if not result.plan.feasible else styles.CAUTION if never_served else styles.GOOD
+    is_in_doubt = never_served or wording.warned(result)
+    band = styles.BAD if not result.plan.feasible else styles.CAUTION if is_in_doubt else styles.GOOD
     page = Page("Lot plan", band.colour)
     page.sheet.stamp = stamp
     page.title()
     page.line(wording.status_sentence(result), band, 24)
-    page.line(never_served, band, 20)
-    page.lines(wording.alerts(result), _ALERT_ROWS, styles.ALERT)
+    page.line(never_served or wording.warned(result), band, 20)
+    page.lines(wording.alerts(result, _ALERT_ROWS), _ALERT_ROWS, styles.ALERT)
     page.line(f"{_reading(problem)} Planned {stamp}. {_changes(result.lots_changed)}", styles.ASIDE, 18)
     periods = periods_of(problem)
     table = page.table(

@@ -26,8 +26,8 @@ def plan_notes_sheet(notes: Iterable[Note]) -> Sheet:
     table = page.table(
         text_column("Kind", [note.level.capitalize() for note in notes]),
         text_column("Note", [note.text for note in notes], styles.PARAGRAPH)._replace(width=95),
-        _links("Cell", [note.cells[:1] for note in notes]),
-        _links("Second cell", [note.cells[1:2] for note in notes]),
+        link_column("Cell", [note.cells[:1] for note in notes]),
+        link_column("Second cell", [note.cells[1:2] for note in notes]),
         text_column(
             "Other cells", [", ".join(map(str, note.cells[2:])) for note in notes], styles.PARAGRAPH, 30
         ),
@@ -55,6 +55,6 @@ def _summary(counts: Counter[Level]) -> str:
     return f"No errors or warnings, and {summary}." if counts.keys() == {"note"} else f"{summary}."
 
 
-def _links(header: str, cells: Sequence[tuple[Cell, ...]]) -> Columns:
+def link_column(header: str, cells: Sequence[tuple[Cell, ...]]) -> Columns:
     links = [Link(shorten(str(each[0]), _LINK_TEXT), each[0]) if each else None for each in cells]
     return column(header, links, styles.LINK, text_width(link.text for link in links if link))

@@ -113,6 +113,13 @@ class Highlight(NamedTuple):
     fill: str
 
 
+class DropDown(NamedTuple):
+    """Each cell of `area` offers the values in `choices`, a column of the same sheet."""
+
+    area: Area
+    choices: Area
+
+
 class Series(NamedTuple):
     name: str
     colour: str
@@ -163,6 +170,7 @@ class Sheet:
     filter: Area | None = None  # with its header row
     shadings: list[Shading] = field(default_factory=list)
     highlights: list[Highlight] = field(default_factory=list)
+    drop_downs: list[DropDown] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     print_setup: PrintSetup = field(default_factory=PrintSetup)
     tab_colour: str | None = None

@@ -59,7 +59,17 @@ def progress_text(progress: Progress) -> str:
 
 def headline(result: Result) -> str:
     """Can we run it, what does it cost, how good is it, and which demand does it never serve."""
-    return f"{status_sentence(result)} {never_served(result)}".strip()
+    return " ".join(filter(None, (status_sentence(result), never_served(result), warned(result))))
+
+
+def warned(result: Result) -> str:
+    """A right plan for misread data is a wrong plan, so the headline says where there is a doubt."""
+    count = sum(note.level == "warning" for note in result.notes)
+    return (
+        f"Read {counted(count, 'warning') if count > 1 else 'the warning'} before you rely on it."
+        if count
+        else ""
+    )
 
 
 def status_sentence(result: Result) -> str:
@@ -93,9 +103,10 @@ def never_served(result: Result) -> str:
     return f"Demand never served: {_fitting(phrases, 120)}."
 
 
-def alerts(result: Result) -> list[str]:
+def alerts(result: Result, most: int = 8) -> list[str]:
     """What else the planner must not miss: why there are shortages, what would help, and each warning."""
-    return [*shortage_lines(result), *warning_lines(result.notes, 3)]
+    shortages = shortage_lines(result)
+    return [*shortages, *warning_lines(result.notes, most - len(shortages))]
 
 
 def shortage_lines(result: Result) -> list[str]:

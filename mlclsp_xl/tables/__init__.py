@@ -1,7 +1,6 @@
-"""Cell grids to a problem: the schema, parsing, and faults with their cells. Imports model.
+"""Sources to a problem, with a report of how they were read, or faults with their cells. Imports model.
 
-A book hands over a `grid` for each table of the `schema`. Reading then goes through four packages, each
-built on those before it: `cells`, `shape`, `contents` and `problems`.
+`contents.survey` and `problems.reading` hold the order of the steps, which docs/architecture.md describes.
 """
 
 from mlclsp_xl.tables.identity import fingerprint

@@ -1,11 +1,12 @@
 """pandas frames as grids."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from mlclsp_xl.tables.cells.words import squash
 from mlclsp_xl.tables.grid import Grid, Value
-from mlclsp_xl.tables.schema import DEMAND, TABLES
+from mlclsp_xl.tables.schema import DEMAND, MAPPING, TABLES, table_called
 from mlclsp_xl.tables.shape.headers import match_columns
 
 
@@ -18,7 +19,19 @@ def frame_grids(**frames: Any) -> dict[str, Grid]:
     return {name: frame_grid(name, frame) for name, frame in given.items()}
 
 
-def frame_grid(name: str, frame: Any) -> Grid:
+def source_grids(frames: Mapping[str, Any], tables: dict[str, Grid]) -> dict[str, Grid]:
+    """`tables`, and these frames under their own names, or under a table's where they have one of its."""
+    grids = dict(tables)
+    for name, frame in frames.items():
+        table = table_called(name)
+        key = table.name if table else name
+        if key in grids:
+            raise ValueError(f"{key} is given twice.")
+        grids[key] = replace(frame_grid(key, frame, is_export=key != "Settings"), source=name)
+    return grids
+
+
+def frame_grid(name: str, frame: Any, *, is_export: bool = False) -> Grid:
     """The header is row 1. The key may be a column or the index; Settings may be a mapping."""
     import pandas as pd
 
@@ -35,6 +48,8 @@ def frame_grid(name: str, frame: Any) -> Grid:
     header = [_value(label) for label in frame.columns.get_level_values(-1)]
     columns = [_values(frame.iloc[:, c]) for c in range(len(header))]
     levels = _index_headers(name, list(frame.index.names), header)
+    if is_export or name == MAPPING.name:  # an index without a name then only numbers the rows
+        levels = {level: text for level, text in levels.items() if frame.index.names[level] is not None}
     columns[:0] = [_values(frame.index.get_level_values(level)) for level in levels]
     return Grid(name, [[*levels.values(), *header], *zip(*columns, strict=True)], decimal_mark=".")
 
@@ -47,7 +62,7 @@ def _index_headers(name: str, level_names: list[Any], header: list[Value]) -> di
         for level, text in enumerate(level_names)
         if text is not None and text not in header
     }
-    present = match_columns([*named.values(), *header], table)
+    present = match_columns([*named.values(), *header], table.columns)
     keys = [column.name for column in table.columns[: len(level_names)] if column.name not in present]
     unnamed = [level for level, text in enumerate(level_names) if text is None]
     return dict(sorted((named | dict(zip(unnamed, keys, strict=False))).items()))

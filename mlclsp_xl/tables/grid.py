@@ -1,7 +1,7 @@
 """What a book hands over for one table: raw cell values, and where they stand."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self, TypeAlias
 
 from mlclsp_xl.model.notes import Cell, Note, column_letters
@@ -68,11 +68,23 @@ class Grid:
     marks_percent: bool = False  # every number shown as a percentage is a Percent, or text with its sign
     date1904: bool = False  # how to read a date that has lost its format
     decimal_mark: str | None = None  # "." or "," where the source itself settles it for numbers in text
+    source: str = ""  # the name of the range, Excel table, sheet or file, where a book has found it
+    # Where `rows` are only a sample, this reads the source properly.
+    read_whole: Callable[[], "Grid"] | None = field(default=None, compare=False)
+    is_cut: bool = False  # the sample ends before the source does
+    passed_over: str = ""  # why it is no input, as a sheet of earlier results is not
 
     @classmethod
     def refused(cls, sheet: str, reason: str, *cells: Cell) -> Self:
         """A table that is there but cannot be read, such as a name that points at #REF!."""
         return cls(sheet, notes=(Note(reason, cells, "error"),))
+
+    def whole(self) -> "Grid":
+        return self.read_whole() if self.read_whole else self
+
+    @property
+    def is_refused(self) -> bool:
+        return any(note.level == "error" for note in self.notes)
 
     def cell(self, row: int, column: int) -> Cell:
         """The place of rows[row][column]."""

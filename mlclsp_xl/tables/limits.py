@@ -12,3 +12,8 @@ MAX_PART_BYTES = 300_000_000  # of a sheet that is read
 MAX_INDEX_BYTES = 30_000_000  # of styles, names and links, which are held whole at many times their size
 MAX_CSV_BYTES = 100_000_000  # of one file
 MAX_NUMBER = 1e15  # Excel keeps 15 digits
+
+# Of a sheet or file that is not known to hold a table, only this much is looked at.
+SAMPLE_ROWS = 500
+SAMPLE_COLUMNS = 200
+SAMPLE_BYTES = 250_000

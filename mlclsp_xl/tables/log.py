@@ -2,6 +2,7 @@
 
 from typing import NoReturn
 
+from mlclsp_xl.model.input_report import ColumnUse, Finding, InputReport, Kind
 from mlclsp_xl.model.notes import Cell, InputError, Level, Note
 
 _MOST_TEXTS = 1_000
@@ -17,6 +18,27 @@ class Log:
     def __init__(self) -> None:
         self._cells: dict[tuple[Level, str], dict[Cell, None]] = {}
         self._errors_left_out = 0
+        self._findings: dict[tuple[Kind, str, str], Finding] = {}
+        self.columns: list[ColumnUse] = []
+
+    def record(
+        self, kind: Kind, source: str, text: str, figure: float | None = None, cell: Cell | None = None
+    ) -> None:
+        """A line of the input report. Lines with the same text become one, and their figures add up."""
+        if earlier := self._findings.get((kind, source, text)):
+            figure, cell = (earlier.figure or 0) + figure if figure else earlier.figure, earlier.cell
+        elif len(self._findings) >= _MOST_TEXTS:
+            return
+        self._findings[kind, source, text] = Finding(kind, source, text, figure, cell)
+
+    def assume(self, source: str, text: str, *cells: Cell) -> None:
+        """A warning that is a line of the input report too."""
+        self.warn(text, *cells)
+        self.record("Assumption", source, text[0].upper() + text[1:], cell=next(iter(cells), None))
+
+    @property
+    def report(self) -> InputReport:
+        return InputReport(tuple(self.columns), tuple(self._findings.values()))
 
     def error(self, text: str, *cells: Cell) -> None:
         self.add(Note(text, cells, "error"))
@@ -59,7 +81,7 @@ class Log:
         """Warnings come along: a row just below a named range often explains an unknown item."""
         more = f"Up to {self._errors_left_out:,} more faults are not listed. Mend these first."
         rest = [Note(more, (), "error")] if self._errors_left_out else []
-        return InputError([*self.notes("error"), *rest, *self.notes("warning")])
+        return InputError([*self.notes("error"), *rest, *self.notes("warning")], self.report)
 
 
 def _notes(text: str, cells: tuple[Cell, ...], level: Level) -> list[Note]:

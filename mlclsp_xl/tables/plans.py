@@ -13,14 +13,14 @@ from mlclsp_xl.tables.cells.values import is_blank, is_number
 from mlclsp_xl.tables.cells.words import quoted
 from mlclsp_xl.tables.contents.calendar import Calendar
 from mlclsp_xl.tables.contents.columns import Columns
-from mlclsp_xl.tables.contents.timed import find_spots, header_columns
+from mlclsp_xl.tables.contents.placing import find_spots, header_columns
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.schema import DEMAND, FIRM_LOTS
-from mlclsp_xl.tables.shape.body import find_table, is_empty
-from mlclsp_xl.tables.shape.layout import Layout
+from mlclsp_xl.tables.shape.finding import find_table
+from mlclsp_xl.tables.shape.layout import Layout, is_empty
 
-_PLAN = replace(DEMAND, name="The plan", columns=FIRM_LOTS.columns)
+_PLAN = replace(DEMAND, name="The plan", columns=FIRM_LOTS.columns, extras=())
 
 
 def read_plan(grid: Grid, problem: Problem) -> Matrix:
@@ -52,7 +52,7 @@ def read_previous_plan(grid: Grid, problem: Problem) -> Matrix | None:
     if layout is None or not layout.periods:
         return None
     spots = zip(layout.periods, find_spots(layout, _calendar(problem), log), strict=True)
-    column_of = {found[1].period: column for column, found in spots if found and found[1].fit == "exact"}
+    column_of = {spot.period: column for column, spot in spots if spot and spot.fit == "exact"}
     row_of = {item: row for row in layout.rows if (item := items.get(layout.value(row, "Item"))) is not None}
     if not column_of or not row_of:
         return None
@@ -95,10 +95,10 @@ def _add_list(lots: Matrix, columns: Columns, items: Codes, calendar: Calendar) 
     for row, item, quantity, found in zip(
         layout.rows, *entries, find_spots(layout, calendar, log), strict=True
     ):
-        if found and found[1].fit in ("before", "after"):
+        if found and found.fit in ("before", "after"):
             _refuse_period(layout, row, layout.columns["Period"], log)
         elif found and item >= 0:
-            lots[item, found[1].period] += quantity
+            lots[item, found.period] += quantity
 
 
 def _refuse_period(layout: Layout, row: int, column: int, log: Log) -> None:

@@ -1,126 +1,145 @@
-"""The one description of the input. Reading, the blank workbook and the column reference follow it."""
+"""The one description of the input. Reading, the blank workbook and the column reference follow it.
 
-from dataclasses import dataclass
+Other spellings of these names are in `vocabulary`.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
-Kind = Literal["item", "resource", "period", "text", "money", "quantity", "hours", "periods", "share", "any"]
+from mlclsp_xl.tables import vocabulary
+from mlclsp_xl.tables.cells.words import squash
 
-
-class _Named:
-    name: str
-    synonyms: str  # separated by commas, the surest first
-
-    @property
-    def spellings(self) -> tuple[str, ...]:
-        return (self.name, *filter(None, self.synonyms.split(", ")))
+Kind = Literal[
+    "item", "resource", "period", "text", "any",
+    "money", "quantity", "hours", "periods", "cover", "share", "ratio", "rate",
+]  # fmt: skip
+_NUMBERS = ("money", "quantity", "hours", "periods", "cover", "share", "ratio", "rate")
 
 
 @dataclass(frozen=True)
-class Column(_Named):
+class Column:
     name: str
     kind: Kind
     meaning: str
-    synonyms: str = ""
     required: bool = True
+    table: str = ""  # the one that it belongs to
 
     @property
     def is_number(self) -> bool:
-        return self.kind in ("money", "quantity", "hours", "periods", "share")
+        return self.kind in _NUMBERS
+
+    @property
+    def is_code(self) -> bool:
+        return self.kind in ("item", "resource")
+
+    @cached_property
+    def spellings(self) -> tuple[str, ...]:
+        """The surest first."""
+        return (self.name, *vocabulary.headers(self.table, self.name))
 
 
-@dataclass(frozen=True)
-class Table(_Named):
+@dataclass(frozen=True, eq=False)
+class Table:
     name: str
     purpose: str
     columns: tuple[Column, ...]
-    synonyms: str = ""
+    # What an export may have besides. Reading folds these into the columns.
+    extras: tuple[Column, ...] = ()
     required: bool = False
     # Such a table usually has its first column and then one column per period. `columns` is its list form.
     by_period: bool = False
 
+    def __post_init__(self) -> None:
+        for part in ("columns", "extras"):
+            own = tuple(replace(each, table=each.table or self.name) for each in getattr(self, part))
+            object.__setattr__(self, part, own)
+
+    @cached_property
+    def spellings(self) -> tuple[str, ...]:
+        return (self.name, *vocabulary.table_names(self.name))
+
+    @cached_property
+    def all_columns(self) -> tuple[Column, ...]:
+        """With the extras, and with the columns of the table that it is joined with."""
+        partner = TABLES.get(JOINED_WITH.get(self.name, ""))
+        others = (*partner.columns, *partner.extras) if partner else ()
+        by_name: dict[str, Column] = {}
+        for column in (*self.columns, *self.extras, *others):
+            by_name.setdefault(column.name, column)
+        return tuple(by_name.values())
+
+    @property
+    def key(self) -> Column:
+        return self.columns[0]
+
     def column(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
+        return next(column for column in self.all_columns if column.name == name)
 
 
 @dataclass(frozen=True)
-class Setting(_Named):
+class Setting:
     name: str
-    default: float | str  # as a cell holds it
+    default: float | str | None  # as a cell holds it; None where it follows from the tables
     meaning: str
-    synonyms: str = ""
     choices: tuple[str, ...] = ()
 
+    @cached_property
+    def spellings(self) -> tuple[str, ...]:
+        return (self.name, *vocabulary.headers("Setting", self.name))
 
-def _optional(name: str, kind: Kind, meaning: str, synonyms: str) -> Column:
-    return Column(name, kind, meaning, synonyms, required=False)
+
+def _optional(name: str, kind: Kind, meaning: str) -> Column:
+    return Column(name, kind, meaning, required=False)
 
 
-_ITEM_WORDS = (
-    "Item code, Item no, Item number, Item ID, SKU, SKU code, Part number, Part no, Part code, Part, "
-    "Product code, Product ID, Material number, Article number, Artículo, Código de artículo, Product, "
-    "Producto, Material, Article, Code, Código, Referencia, Pieza, Item name"
+_ITEM = Column("Item", "item", "The item's code")
+_RESOURCE = Column("Resource", "resource", "The resource's name")
+_STATUS = _optional("Status", "text", "Closed, cancelled and inactive rows are left out")
+_CLOSED = _optional("Closed", "text", "Rows with yes are left out")
+_ACTIVE = _optional("Active", "text", "Rows with no are left out")
+_UNIT = _optional("Unit", "text", "The unit of Quantity, which is converted to the item's")
+_OPEN = _optional("Open quantity", "quantity", "Read in place of Quantity")
+_DELIVERED = _optional("Delivered", "quantity", "Received or shipped so far, and taken off Quantity")
+_VALIDITY = (
+    _optional("Version", "text", "Of versions that repeat each other, the highest counts"),
+    _optional("Valid from", "period", "Rows that hold at the start of the plan count"),
+    _optional("Valid to", "period", "The last day on which the row holds"),
+    _STATUS,
+    _ACTIVE,
+    _CLOSED,
 )
-_RESOURCE_WORDS = (
-    "Work centre, Work center, Resource code, Resource ID, Machine, Recurso, Centro de trabajo, Máquina, "
-    "Workstation, Resource name, WC, Line, Línea"
-)
-_PERIOD_WORDS = "Periodo, Period no, Bucket, Week, Week no, Semana, Date, Fecha, Month, Mes, Day, Día"
-_DUE_WORDS = f"Due date, Due, Delivery date, Fecha de entrega, {_PERIOD_WORDS}"
-_QUANTITY_WORDS = "Qty, Cantidad, Cant, Units, Unidades"
-
-
-def _item(meaning: str = "An item of Costs") -> Column:
-    return Column("Item", "item", meaning, _ITEM_WORDS)
-
-
-def _resource(meaning: str = "A resource of Capacity") -> Column:
-    return Column("Resource", "resource", meaning, _RESOURCE_WORDS)
-
 
 COSTS = Table(
     "Costs",
-    "The list of items, and what each costs to set up and to hold",
+    "What each item costs to set up and to hold",
     (
-        _item("The item's code"),
-        Column(
-            "Setup cost",
-            "money",
-            "Paid once for each lot",
-            "Cost per setup, Changeover cost, Ordering cost, Order cost, Fixed cost, Coste de preparación, "
-            "Coste de lanzamiento, Coste de setup, Coste de pedido, Coste fijo, Setup",
-        ),
-        Column(
-            "Holding cost",
-            "money",
-            "Per unit in stock at the end of a period",
-            "Carrying cost, Inventory holding cost, Inventory cost, Storage cost, Coste de almacenamiento, "
-            "Coste de mantenimiento, Coste de posesión, Coste de inventario, Coste de almacenaje, Holding",
-        ),
+        _ITEM,
+        _optional("Setup cost", "money", "Paid once for each lot"),
+        _optional("Holding cost", "money", "Per unit in stock at the end of a period"),
         _optional(
-            "Late cost",
-            "money",
-            "Per unit and period that demand waits. Blank: demand must be met on time",
-            "Backlog cost, Backorder cost, Lateness cost, Late penalty, Backorder penalty, Backlog penalty, "
-            "Penalty cost, Shortage cost, Coste de retraso, Coste de demora, Coste de atraso",
+            "Late cost", "money", "Per unit and period that demand waits. Blank: demand must be met on time"
         ),
+        _optional("Unit cost", "money", "The value of one unit, from which a blank Holding cost follows"),
     ),
-    "Costes, Costos",
-    required=True,
+    (
+        _optional("Holding rate", "share", "A year, on Unit cost, in place of the setting"),
+        _optional("Price unit", "quantity", "The number of units that Unit cost is for"),
+    ),
 )
 DEMAND = Table(
     "Demand",
     "What customers want of each item in each period",
+    (_ITEM, Column("Period", "period", "When it is wanted"), Column("Quantity", "quantity", "Units wanted")),
     (
-        _item(),
-        Column("Period", "period", "When it is wanted", _DUE_WORDS),
-        Column(
-            "Quantity",
-            "quantity",
-            "Units wanted",
-            f"{_QUANTITY_WORDS}, Demand, Demanda, Demand qty, Forecast, Forecast qty, Order qty",
-        ),
+        _OPEN,
+        _DELIVERED,
+        _optional("Forecast", "quantity", "Units forecast. A period takes the larger of forecast and orders"),
+        _optional("Type", "text", "Says which rows are forecast"),
+        _STATUS,
+        _CLOSED,
+        _UNIT,
     ),
-    "Demands, Demanda",
     required=True,
     by_period=True,
 )
@@ -128,221 +147,185 @@ BOM = Table(
     "BOM",
     "The bill of materials: what each item is made of",
     (
-        Column(
-            "Parent",
-            "item",
-            "The item that is made",
-            "Parent item, Parent SKU, Parent part, Parent code, Parent part no, Parent item no, Parent ID, "
-            "Parent material, Assembly, Padre, Artículo padre, Conjunto, "
-            "Product, Producto, Item, Artículo, SKU, Part, Part number, Item code, Material",
-        ),
-        Column(
-            "Component",
-            "item",
-            "An item that goes into it",
-            "Component item, Component SKU, Component part, Component code, Child, Child item, Child part, "
-            "Component part no, Component item no, Component no, Component ID, Child SKU, "
-            "Componente, Hijo, Ingredient, Material, Part, Part number, Item, SKU",
-        ),
-        Column(
-            "Quantity",
-            "quantity",
-            "Units of the component in one unit of the parent",
-            "Qty per, Qty per parent, Qty per assembly, Qty per assy, Qty/assy, Component qty, Comp qty, "
-            f"Usage, Consumo, Coeficiente, {_QUANTITY_WORDS}",
-        ),
-        _optional(
-            "Scrap",
-            "share",
-            "Extra share of the component that is lost, such as 5% or 0.05",
-            "Scrap rate, Scrap factor, Component scrap, Waste, Loss, Merma, Desperdicio, Desecho",
-        ),
+        Column("Parent", "item", "The item that is made"),
+        Column("Component", "item", "An item that goes into it"),
+        Column("Quantity", "quantity", "Units of the component in one unit of the parent"),
+        _optional("Scrap", "share", "Extra share of the component that is lost, such as 5% or 0.05"),
     ),
-    "BOMs, Bill of materials, Lista de materiales, Escandallo",
+    (
+        _optional("Line quantity", "quantity", "Read in place of Quantity"),
+        _optional("Parent quantity", "quantity", "The number of units that the recipe makes"),
+        _optional("Yield", "ratio", "Quantity is divided by it"),
+        _UNIT,
+        _optional("Level", "text", "The row's depth in an indented BOM: 2, ..2 or 1.3"),
+        _optional("Top item", "text", "The product under which an exploded BOM lists the row"),
+        _optional("Operation", "text", "Links that repeat on each operation count once"),
+        _optional("Phantom", "text", "Whether the component is a phantom"),
+        _optional("BOM type", "text", "Phantom or Kit makes the parent a phantom"),
+        *_VALIDITY,
+    ),
 )
 CAPACITY = Table(
     "Capacity",
     "The hours that each resource has in each period",
     (
-        _resource("The resource's name"),
-        _optional("Period", "period", "Only where hours are listed one period to a row", _PERIOD_WORDS),
-        Column(
-            "Hours",
-            "hours",
-            "The same hours for every period, in place of one column per period",
-            "Available hours, Hours available, Capacity, Hrs, Horas, Horas disponibles, Capacidad",
-        ),
+        _RESOURCE,
+        _optional("Period", "period", "Only where hours are listed one period to a row"),
+        Column("Hours", "hours", "The same hours for every period, in place of one column per period"),
     ),
-    "Capacities, Capacidad, Capacidades",
+    (_optional("Time unit", "text", "The unit of Hours, such as min"),),
     by_period=True,
 )
 ROUTING = Table(
     "Routing",
     "The hours that a lot takes on each of its resources",
     (
-        _item(),
-        _optional("Resource", "resource", "May be left out if Capacity has one resource", _RESOURCE_WORDS),
-        Column(
-            "Setup time",
-            "hours",
-            "Hours for each lot",
-            "Setup hours, Changeover time, Tiempo de preparación, Tiempo de lanzamiento, Tiempo de setup, "
-            "Tiempo de cambio, Setup, Changeover",
-        ),
-        Column(
-            "Unit time",
-            "hours",
-            "Hours for each unit",
-            "Run time, Run hours, Unit hours, Time per unit, Hours per unit, Processing time, Cycle time, "
-            "Tiempo unitario, Tiempo por unidad, Tiempo de proceso, Tiempo de ejecución, "
-            "Tiempo de ciclo, Run",
-        ),
+        _ITEM,
+        _optional("Resource", "resource", "May be left out if Capacity has one resource"),
+        _optional("Setup time", "hours", "Hours for each lot"),
+        Column("Unit time", "hours", "Hours for each unit"),
     ),
-    "Routings, Ruta, Rutas",
+    (
+        _optional("Rate", "rate", "Units an hour, in place of Unit time"),
+        _optional("Base quantity", "quantity", "The number of units that Unit time is for"),
+        _optional("Time unit", "text", "The unit of both times, such as min"),
+        _optional("Setup time unit", "text", "The unit of Setup time, where it differs"),
+        _optional("Operation", "text", "Operations on one resource add up"),
+        _optional("Alternative", "text", "Only the first way to do an operation is planned"),
+        *_VALIDITY,
+    ),
 )
 ITEMS = Table(
     "Items",
     "Stock, lead times and lot rules",
     (
-        _item(),
-        _optional(
-            "Description", "text", "Shown beside the code", "Item description, Descripción, Name, Nombre"
-        ),
-        _optional(
-            "Lead time",
-            "periods",
-            "Whole periods from a lot's start to its arrival",
-            "LT, Plazo, Plazo de entrega, Plazo de fabricación, Tiempo de entrega, Tiempo de suministro",
-        ),
-        _optional(
-            "Opening stock",
-            "quantity",
-            "Units on hand before the first period",
-            "Initial stock, Starting stock, Opening inventory, Initial inventory, Beginning inventory, "
-            "Starting inventory, On hand, Stock on hand, Qty on hand, On hand qty, Current stock, SOH, "
-            "Opening balance, Stock inicial, "
-            "Inventario inicial, Existencias iniciales, Existencias, Stock, Inventory",
-        ),
-        _optional(
-            "Safety stock",
-            "quantity",
-            "Units to keep in stock",
-            "Safety stock qty, Safety inventory, Buffer stock, Min stock, Safety, SS, Stock de seguridad, "
-            "Inventario de seguridad, Stock mínimo",
-        ),
-        _optional(
-            "Min lot",
-            "quantity",
-            "The smallest lot",
-            "Min lot size, Min batch, Min batch size, Min order qty, Min qty, MOQ, Lote mínimo",
-        ),
-        _optional(
-            "Max lot",
-            "quantity",
-            "The largest lot. 0: none",
-            "Max lot size, Max batch, Max batch size, Max order qty, Max qty, Lote máximo",
-        ),
-        _optional(
-            "Lot multiple",
-            "quantity",
-            "Lots are multiples of this. 0: none",
-            "Order multiple, Batch multiple, Lot size multiple, Rounding value, Múltiplo de lote, "
-            "Lote múltiplo, Multiple, Múltiplo, Batch size",
-        ),
+        _ITEM,
+        _optional("Description", "text", "Shown beside the code"),
+        _optional("Lead time", "periods", "Whole periods from a lot's start to its arrival"),
+        _optional("Opening stock", "quantity", "Units on hand before the first period"),
+        _optional("Safety stock", "quantity", "Units to keep in stock"),
+        _optional("Min lot", "quantity", "The smallest lot"),
+        _optional("Max lot", "quantity", "The largest lot. 0: none"),
+        _optional("Lot multiple", "quantity", "Lots are multiples of this. 0: none"),
     ),
-    "Artículos",
+    (
+        _optional("Purchase lead time", "periods", "The Lead time of an item without components"),
+        _optional("Lead time unit", "text", "The unit of the lead times, such as days"),
+        _optional("Safety days", "cover", "Safety stock as days of the item's mean requirement"),
+        _optional("Fixed lot size", "quantity", "A period makes a whole number of such lots"),
+        _optional("Yield", "ratio", "Components and Unit time are divided by it"),
+        _optional("Unit", "text", "The unit in which the item is planned"),
+        _optional("Phantom", "text", "With yes, the item gets no lots, stock or lead time"),
+    ),
 )
 RESOURCES = Table(
     "Resources",
     "Overtime on each resource",
     (
-        _resource(),
-        _optional(
-            "Overtime cost",
-            "money",
-            "Per hour above capacity. Blank: no overtime",
-            "Overtime rate, OT cost, Coste de horas extra, Coste de hora extra",
-        ),
-        _optional(
-            "Overtime limit",
-            "hours",
-            "The most overtime hours in a period. Blank: no limit",
-            "Max overtime, Overtime max, OT limit, Límite de horas extra, Máximo de horas extra",
-        ),
+        _RESOURCE,
+        _optional("Overtime cost", "money", "Per hour above capacity. Blank: no overtime"),
+        _optional("Overtime limit", "hours", "The most overtime hours in a period. Blank: no limit"),
     ),
-    "Recursos",
+    (
+        _optional("Machines", "quantity", "Hours are multiplied by it"),
+        _optional("Efficiency", "ratio", "Hours are multiplied by it"),
+        _optional("Description", "text", "Another name by which Routing may know the resource"),
+    ),
 )
 RECEIPTS = Table(
     "Receipts",
     "Orders already placed, which take no components or hours",
     (
-        _item(),
-        Column("Period", "period", "When it arrives", f"Arrival, Arrival date, Receipt date, {_DUE_WORDS}"),
-        Column("Quantity", "quantity", "Units that arrive", f"Open qty, {_QUANTITY_WORDS}"),
+        _ITEM,
+        Column("Period", "period", "When it arrives"),
+        Column("Quantity", "quantity", "Units that arrive"),
     ),
-    "Scheduled receipts, Recepciones, Recepciones programadas",
+    (_OPEN, _DELIVERED, _STATUS, _CLOSED, _UNIT),
 )
 FIRM_LOTS = Table(
     "FirmLots",
     "Lots that must be made exactly as given",
     (
-        _item(),
-        Column("Period", "period", "When it starts", f"Start, Start date, Fecha de inicio, {_PERIOD_WORDS}"),
-        Column(
-            "Quantity", "quantity", "The lot's size. 0 forbids a lot", f"{_QUANTITY_WORDS}, Lot size, Lote"
-        ),
+        _ITEM,
+        Column("Period", "period", "When it starts"),
+        Column("Quantity", "quantity", "The lot's size. 0 forbids a lot"),
     ),
-    "Lotes firmes, Lotes en firme",
+    (_STATUS,),
 )
 SETTINGS = Table(
     "Settings",
     "How to plan",
-    (
-        Column(
-            "Setting", "text", "The setting's name", "Parameter, Option, Ajuste, Parámetro, Opción, Name, Key"
-        ),
-        Column("Value", "any", "Blank: the default", "Valor"),
-    ),
-    "Ajustes, Parámetros, Configuración",
+    (Column("Setting", "text", "The setting's name"), Column("Value", "any", "Blank: the default")),
 )
 SCENARIOS = Table(
     "Scenarios",
     "What-if changes to the other tables",
     (
-        Column(
-            "Scenario", "text", "Rows with the same name make one scenario", "Escenario, Scenario name, Name"
-        ),
-        Column("Table", "text", "The table to change", "Tabla"),
-        Column("Row", "text", "The item, resource or setting to change. Blank: all", "Fila"),
-        Column("Column", "text", "The column or period to change. Blank: all", "Columna"),
-        _optional("Set to", "any", "The new value", "Set, New value, Fijar en, Fijar a, Nuevo valor"),
-        _optional("Add", "any", "A number to add; it may be negative", "Plus, Sumar, Añadir"),
-        _optional("Multiply by", "any", "A factor, such as 1.2", "Multiply, Factor, Multiplicar por"),
+        Column("Scenario", "text", "Rows with the same name make one scenario"),
+        Column("Table", "text", "The table to change"),
+        Column("Row", "text", "The item, resource or setting to change. Blank: all"),
+        Column("Column", "text", "The column or period to change. Blank: all"),
+        _optional("Set to", "any", "The new value"),
+        _optional("Add", "any", "A number to add; it may be negative"),
+        _optional("Multiply by", "any", "A factor, such as 1.2"),
     ),
-    "Escenarios",
+)
+MAPPING = Table(
+    "Mapping",
+    "How your own sheets and files are read",
+    (
+        Column("Source", "text", "A sheet, a named range, an Excel table, or a file without its ending"),
+        Column("Header", "text", "A header there. Blank: the row is about the whole source"),
+        Column("Table", "text", "The table that it feeds, or ignore"),
+        Column("Column", "text", "Our column, ignore or filter. Blank: not decided"),
+        _optional("Multiply by", "any", "A factor, such as 0.001 or 1/60, in place of any stated unit"),
+        _optional("Keep", "text", "For filter: the values whose rows count, separated by ;"),
+        _optional("Look up", "text", "For a key that stands for codes: source: key header > code header"),
+        _optional("Remark", "text", "Yours, or the reason for a proposal"),
+    ),
 )
 
 # In the order of the worksheet formulas' arguments.
 PROBLEM_TABLES = (COSTS, DEMAND, BOM, CAPACITY, ROUTING, ITEMS, RESOURCES, RECEIPTS, FIRM_LOTS, SETTINGS)
-TABLES = {table.name: table for table in (*PROBLEM_TABLES, SCENARIOS)}
+TABLES = {table.name: table for table in (*PROBLEM_TABLES, SCENARIOS, MAPPING)}
 TABLE_NAMES = tuple(TABLES)
+# Those that any source may feed.
+DATA_TABLES = PROBLEM_TABLES[:-1]
+# A source of one of these may hold the other's columns too, as an item master does.
+JOINED_WITH = {"Costs": "Items", "Items": "Costs", "Capacity": "Resources"}
 
-TIME_LIMIT = Setting("Time limit", 10, "Seconds to search for a plan", "Límite de tiempo, Tiempo límite")
-GAP = Setting(
-    "Gap", 0.0001, "Stop once the plan is proved to be this near the best", "Optimality gap, Brecha"
-)
-SEED = Setting("Seed", 0, "Another whole number gives another search", "Random seed, Semilla")
-WHOLE_UNITS = Setting(
-    "Whole units", "no", "Whether lots are whole numbers", "Integer lots, Unidades enteras", ("no", "yes")
-)
-FROZEN_PERIODS = Setting(
-    "Frozen periods", 0, "How many periods at the start hold firm lots only", "Periodos congelados"
-)
+TIME_LIMIT = Setting("Time limit", 10, "Seconds to search for a plan")
+GAP = Setting("Gap", 0.0001, "Stop once the plan is proved to be this near the best")
+SEED = Setting("Seed", 0, "Another whole number gives another search")
+WHOLE_UNITS = Setting("Whole units", "no", "Whether lots are whole numbers", ("no", "yes"))
+FROZEN_PERIODS = Setting("Frozen periods", 0, "How many periods at the start hold firm lots only")
 HOLDING_COST_BASIS = Setting(
     "Holding cost basis",
     "on hand",
     "With echelon, Holding cost is the rate that an item adds to its components' rates",
-    "Holding basis, Base del coste de almacenamiento",
     ("on hand", "echelon"),
 )
-ALL_SETTINGS = (TIME_LIMIT, GAP, SEED, WHOLE_UNITS, FROZEN_PERIODS, HOLDING_COST_BASIS)
+PERIOD_LENGTH = Setting(
+    "Period length",
+    None,
+    "day, week or month. Blank: that of the period columns, or else a week",
+    ("day", "week", "month"),
+)
+FIRST_PERIOD = Setting("First period", None, "Where the plan starts. Blank: the first that Demand names")
+LAST_PERIOD = Setting("Last period", None, "Where the plan ends. Blank: the last that Demand names")
+WORKING_DAYS = Setting("Working days", 5, "In a week. Turns hours a day, and working days, into periods")
+HOLDING_RATE = Setting("Holding rate", 0.25, "A year, on Unit cost, for an item without a Holding cost")
+SETUP_RATE = Setting("Setup rate", 0, "Per hour of Setup time, for an item without a Setup cost")
+ORDER_COST = Setting("Order cost", 0, "Per lot, for an item without a Setup cost")
+
+CALENDAR_SETTINGS = (PERIOD_LENGTH, FIRST_PERIOD, LAST_PERIOD, WORKING_DAYS)
+COST_SETTINGS = (HOLDING_RATE, SETUP_RATE, ORDER_COST)
+ALL_SETTINGS = (
+    *(TIME_LIMIT, GAP, SEED, WHOLE_UNITS, FROZEN_PERIODS, HOLDING_COST_BASIS),
+    *CALENDAR_SETTINGS,
+    *COST_SETTINGS,
+)
+
+
+def table_called(name: str) -> Table | None:
+    return next((table for table in TABLES.values() if squash(name) in map(squash, table.spellings)), None)

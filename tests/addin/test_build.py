@@ -65,7 +65,17 @@ def test_the_package_validates(addin):
 
 def test_every_button_has_its_callback(addin, modules):
     buttons = {button.get("label"): button.get("onAction") for button in ribbon_of(addin).iter("{*}button")}
-    labels = ["Plan lots", "Stop", "Check data", "Firm lots", "Compare", "Blank", "Example", "Help"]
+    labels = [
+        "Plan lots",
+        "Stop",
+        "Match data",
+        "Check data",
+        "Firm lots",
+        "Compare",
+        "Blank",
+        "Example",
+        "Help",
+    ]
     assert list(buttons) == labels
     assert len(set(buttons.values())) == len(labels)
     for module, callback in (action.split(".") for action in buttons.values()):

@@ -3,8 +3,10 @@ import datetime
 import openpyxl
 import pytest
 
+from mlclsp_xl.books.new_rows import firm_lots_sheet
 from mlclsp_xl.books.protocol import FirmLot, WriteError
 from mlclsp_xl.books.xlsx_file import XlsxFile
+from mlclsp_xl.tables.schema import FIRM_LOTS
 from tests.books.samples import findings, parts, planners_workbook, values
 
 HEADER = ["Item", "Period", "Quantity"]
@@ -31,7 +33,7 @@ def workbook_with(tmp_path, rows, title="Data", at=(0, 0), name=None, table=None
 
 def firm(path, lots=LOTS):
     """The filled rows of FirmLots as they are read afterwards."""
-    XlsxFile.open(path).add_firm_lots(lots)
+    XlsxFile.open(path).add_rows(FIRM_LOTS, lots, lambda: firm_lots_sheet(lots))
     assert findings(path) == set()
     grid = XlsxFile.open(path).read_grids(["FirmLots"])["FirmLots"]
     return [list(row) for row in grid.rows if any(row)]

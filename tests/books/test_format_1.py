@@ -38,7 +38,8 @@ def test_planning_again_rewrites_its_own_sheets(path):
     result = jobs.write_plan(book, jobs.solve_task(jobs.read_task(book), jobs.Limits(effort=1)))
     assert result.plan.cost == pytest.approx(300)
     old, new = openpyxl.load_workbook(SAVED), openpyxl.load_workbook(path)
-    assert (new.sheetnames, set(new.defined_names)) == (old.sheetnames, set(old.defined_names))
+    assert new.sheetnames == [*old.sheetnames, "Input report"]
+    assert set(new.defined_names) == {*old.defined_names, "InputReport"}
     assert parts(path)["xl/worksheets/sheet1.xml"] == parts(SAVED)["xl/worksheets/sheet1.xml"]
     assert jobs.read_task(XlsxFile.open(path)).start_lots.tolist() == LOTS
     assert findings(path) == set()

@@ -1,10 +1,12 @@
 """Each example in the docs runs. Those for a cluster run in test_cluster."""
 
 import json
+import re
 import shlex
 
 import pytest
 
+import mlclsp_xl as lots
 from mlclsp_xl_workbook import EXAMPLE
 from tests.jobs.inputs import LATE, write_folder
 from tests.jobs.pages import blocks, commands, page_text
@@ -17,7 +19,7 @@ def test_each_rules_example_has_the_plan_and_cost_shown(cli, tmp_path, rule):
         name = line[:10].strip() or name
         tables.setdefault(name, []).append(line[10:])
     plan = {
-        item: [float(lot) for lot in lots] for item, *lots in (row.split(",") for row in tables.pop("Plan"))
+        item: [float(lot) for lot in sizes] for item, *sizes in (row.split(",") for row in tables.pop("Plan"))
     }
     [cost] = tables.pop("Cost")
     folder = write_folder(tmp_path / "rule", {name: "\n".join(rows) for name, rows in tables.items()})
@@ -32,6 +34,17 @@ def test_the_commands_run_in_turn(cli, page):
     for command in local:
         run = cli(*shlex.split(command)[1:])
         assert (run.code, run.err) == (0, ""), command
+
+
+def test_the_exports_are_read_as_the_walk_through_says(cli, tmp_path):
+    files = dict(re.findall(r"```csv ([^\n]+)\n(.*?)\n```", page_text("bringing-your-data.md"), re.DOTALL))
+    folder = write_folder(tmp_path / "erp", files)
+    for command in commands("bringing-your-data.md"):
+        assert cli(*shlex.split(command)[1:]).code == 0
+    problem = lots.read(folder)
+    assert (problem.demand.sum(), len(problem.periods)) == (240, 5)
+    assert (problem.bom.quantity[-1], problem.lead_time[-1], problem.opening_stock[-1]) == (0.25, 1, 20)
+    assert ["Shelf life" in warning for warning in problem.warnings] == [True]
 
 
 def test_the_python_examples_run_in_turn(cli, capsys):

@@ -21,7 +21,7 @@ from tests.shared import CASES, needs_shared, reference_rows
 
 BOUND_KEYS = {
     *("lower_bound", "bounds", "periods", "capacity_prices", "item_prices"),
-    *("notes", "converged", "history", "seconds"),
+    *("notes", "warnings", "input", "converged", "history", "seconds"),
 }
 RULE_CASES = reference_rows("rules/expected.csv")
 

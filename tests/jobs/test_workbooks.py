@@ -16,7 +16,7 @@ from tests.jobs.inputs import FAULTY, OVEN, named_rows, sheet_text, type_into, w
 
 def test_a_blank_workbook_plans_once_two_tables_are_typed_in(cli):
     assert cli("new", "mine.xlsx").code == 0
-    assert set(TABLE_NAMES) <= set(openpyxl.load_workbook("mine.xlsx").defined_names)
+    assert set(TABLE_NAMES) - {"Mapping"} <= set(openpyxl.load_workbook("mine.xlsx").defined_names)
     assert cli("check", "mine.xlsx").code == 2
     type_into("mine.xlsx", "Costs", 1, "007", 10, 1)
     type_into("mine.xlsx", "Demand", 1, "007", 4, 4)

@@ -46,7 +46,8 @@ def test_bad_input_is_named_and_changes_nothing(plant):
 
 
 def test_check_data_lists_faults_with_links_until_they_are_mended(plant):
-    assert (do("check"), "Plan notes" in plant.sheets) == ("The input can be planned.", False)
+    assert do("check").startswith("The input can be planned.")
+    assert ("Plan notes" in plant.sheets, "Input report" in plant.sheets) == (False, True)
     plant.store.write("BOM", 2, 2, [["Frok"]])
     assert do("check").startswith("1 error found.")
     assert """=HYPERLINK("#'BOM'!B2","BOM!B2")""" in rows_of(plant, "Plan notes")[-1]
@@ -118,5 +119,5 @@ def test_a_new_workbook_is_unsaved_and_the_planners_own(plant, excel):
     assert (example.ActiveSheet.Name, example.hidden_names) == ("Start here", set())
     assert do("check", example.Name).startswith("The input can be planned.")
     do("new_blank")
-    assert "Costs" in do("check", excel.ActiveWorkbook.Name)
+    assert "Demand has no rows" in do("check", excel.ActiveWorkbook.Name)
     assert everything_in(plant) == before

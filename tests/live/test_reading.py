@@ -68,6 +68,7 @@ def tables_side_by_side(book):
     book["Costs"].append(["Total", 150])
     name(book, "Costs", "Costs!$A$1:$C$3")
     name(book, "Capacity", "Costs!$D$1:$E$2")
+    del book["Capacity"]
 
 
 def dates_from_1904(book):
@@ -115,7 +116,7 @@ def test_a_merged_parent_holds_for_each_of_its_rows(excel, tmp_path):
 @pytest.mark.parametrize("code", ["#N/A", "#DIV/0!", "#SPILL!", "#BLOCKED!"])
 def test_an_error_cell_is_named_and_never_taken_for_a_blank(plant, code):
     plant.store.write("Demand", 2, 3, [[ErrorValue(code)]])
-    (fault,) = jobs.check(live())
+    (fault,) = jobs.check(live()).notes
     assert (fault.level, str(fault.cells[0])) == ("error", "Demand!C2")
 
 
@@ -166,9 +167,9 @@ def test_a_row_typed_under_a_name_gets_the_same_warning_as_in_a_closed_file(exce
 
     path = saved_plant(tmp_path / "plant.xlsx", change)
     open_file(excel, path)
-    (warning,) = jobs.check(live())
+    (warning,) = jobs.check(live()).notes
     assert (warning.level, str(warning.cells[0])) == ("warning", "Demand!A3")
-    assert (warning,) == jobs.check(XlsxFile.open(path))
+    assert (warning,) == jobs.check(XlsxFile.open(path)).notes
 
 
 @pytest.mark.parametrize(
@@ -183,7 +184,7 @@ def test_a_row_typed_under_a_name_gets_the_same_warning_as_in_a_closed_file(exce
 )
 def test_a_name_that_is_no_block_of_this_workbook_is_refused(plant, formula):
     plant.store.set_name("Costs", formula)
-    fault, *_ = jobs.check(live())
+    fault, *_ = jobs.check(live()).notes
     assert fault.level == "error"
     assert f"The name Costs is {formula}" in fault.text
 
@@ -205,13 +206,13 @@ def test_an_excel_table_without_its_header_row_still_has_headers(plant):
 def test_other_names_are_not_looked_into(plant):
     for number in range(50):
         plant.store.set_name(f"old_{number}", "=#REF!")
-    assert jobs.check(live()) == ()
+    assert jobs.check(live()).notes == ()
     assert plant.excel.calls["RefersTo"] + plant.excel.calls["Properties"] == 0
 
 
 def test_a_sheet_formatted_to_its_end_is_refused_without_being_read(plant):
     plant.sheets["Demand"].looks.append((Box.parse("Z1048576"), "Font.Bold", True))
-    fault, *_ = jobs.check(live())
+    fault, *_ = jobs.check(live()).notes
     assert (fault.level, str(fault.cells[0])) == ("error", "Demand!Z1048576")
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.report import comparison_sheet, fault_sheets, page, result_sheets
@@ -62,7 +63,7 @@ def test_text_is_cut_to_what_a_cell_holds(letter):
 
 def test_rows_past_the_end_of_the_sheet_are_counted(monkeypatch):
     monkeypatch.setattr(page, "MAX_ROWS", 20)
-    (sheet,) = fault_sheets([Note("Again.")] * 100)
+    sheet, _ = fault_sheets([Note("Again.")] * 100, InputReport())
     found = cells(well_formed(sheet))
     assert (sheet.names["PlanNotes"].last_row, max(found)[0]) == (19, 20)
     assert "85 more rows" in found[20, 1]

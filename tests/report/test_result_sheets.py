@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Cell, Note
 from mlclsp_xl.model.result import ExtraHours, Prices, Progress
 from mlclsp_xl.report import Stamp, fault_sheets, wording
@@ -29,7 +30,7 @@ def figures(result):
     return {label: value for label, value, _ in named(sheets_of(result)["Bound report"], "BoundReport")}
 
 
-def test_the_seven_sheets_and_their_names():
+def test_the_eight_sheets_and_their_names():
     sheets = sheets_of(result_of(bikes(), BIKE_LOTS))
     assert [(name, list(sheet.names)) for name, sheet in sheets.items()] == [
         ("Lot plan", ["LotPlan"]),
@@ -39,6 +40,7 @@ def test_the_seven_sheets_and_their_names():
         ("Stock", ["ProjectedStock"]),
         ("Orders", ["PlannedOrders"]),
         ("Plan notes", ["PlanNotes"]),
+        ("Input report", ["InputReport"]),
     ]
     assert all(sheet.frozen_rows == next(iter(sheet.names.values())).row for sheet in sheets.values())
 
@@ -107,7 +109,7 @@ def test_demand_served_late_is_told_apart_from_demand_never_served():
 
 def test_warnings_that_do_not_fit_are_counted():
     notes = tuple(Note(f"W{number}", level="warning") for number in range(7))
-    assert wording.alerts(result_of(bikes(), BIKE_LOTS, notes=notes)) == [
+    assert wording.alerts(result_of(bikes(), BIKE_LOTS, notes=notes), 3) == [
         "Warning: W0",
         "Warning: W1",
         "There are 5 more warnings in the notes.",
@@ -214,7 +216,7 @@ def test_stock_is_followed_by_backlog_and_by_what_is_never_served():
 
 def test_notes_come_gravest_first_and_link_to_their_cells():
     loop = tuple(Cell('Bob\'s "BOM"', row, 1) for row in (7, 9, 12))
-    (sheet,) = fault_sheets([Note("One level."), Note("=A loop.", loop, "error")])
+    sheet, _ = fault_sheets([Note("One level."), Note("=A loop.", loop, "error")], InputReport())
     error, note = records(well_formed(sheet), "PlanNotes")
     assert (error["Kind"], error["Note"], note["Kind"], note["Cell"]) == ("Error", "=A loop.", "Note", None)
     assert error["Cell"].formula == """=HYPERLINK("#'Bob''s ""BOM""'!A7","'Bob''s ""BOM""'!A7")"""

@@ -21,7 +21,7 @@ def write(folder, delimiter=",", encoding="utf-8", decimal=".", start="", newlin
 
 
 def read(folder):
-    return read_problem(csv_folder.read_grids(folder))
+    return read_problem(csv_folder.read_sources(folder))
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def read(folder):
     ],
 )
 def test_dialects(tmp_path, dialect):
-    found = csv_folder.read_grids(write(tmp_path, **dialect))
+    found = csv_folder.read_sources(write(tmp_path, **dialect))
     assert (
         fingerprint(read_problem(found))
         == fingerprint(read_problem(typed_grids(found)))
@@ -62,7 +62,8 @@ def test_padding_a_pasted_byte_and_excel_text(tmp_path):
 def test_a_misspelt_file_gets_a_warning(tmp_path):
     write(tmp_path, rename=lambda name: name.replace("Receipts", "Reciepts"))
     assert said(read(tmp_path), "warning") == [
-        '"Reciepts" was not read. If it is the table Receipts, give it that name.'
+        '"Reciepts" was not read. It holds our item codes. '
+        "Say in Mapping which table it feeds, or ignore it there."
     ]
 
 

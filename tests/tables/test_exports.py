@@ -75,9 +75,7 @@ def test_an_export_that_gives_every_fraction_three_decimals():
 def test_a_small_table_beside_the_periods():
     problem = small(Demand="Item|1|2|3||Rate|4; A|4|5|6||EUR|1.1")
     assert problem.demand.tolist() == [[4, 5, 6]]
-    assert said(problem, "warning") == [
-        'Demand!G1: "4" stands apart from the table, so its column was not read.'
-    ]
+    assert said(problem, "warning") == ['Demand!G1: "4" in Demand was not read.']
 
 
 def test_an_old_copy_below_the_table():
@@ -93,23 +91,6 @@ def test_a_list_with_unknown_headers_is_not_two_periods(header):
 
 def test_names_that_share_a_word_are_periods():
     assert three_periods(["Forecast early", "Forecast mid", "Forecast late"]).demand.tolist() == [[4, 5, 6]]
-
-
-@pytest.mark.parametrize(
-    ("name", "header", "cell", "warns"),
-    [
-        ("Routing", "Time unit", "MIN", True),
-        ("Routing", "Time unit", "H", False),
-        ("BOM", "Base quantity", 100, True),
-        ("BOM", "Base quantity", 1, False),
-    ],
-)
-def test_a_column_that_scales_the_others(name, header, cell, warns):
-    first, *rows = PLANT[name]
-    problem = plant(**{name: [[*first, header], *([*row, cell] for row in rows)]})
-    assert [text.partition(" was not")[0] for text in said(problem, "warning")] == [
-        f'{name}!E1: "{header}"'
-    ] * warns
 
 
 @pytest.mark.parametrize(

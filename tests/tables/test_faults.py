@@ -33,7 +33,7 @@ def test_every_fault_at_once():
 @pytest.mark.parametrize(
     ("changed", "start"),
     [
-        (with_cell("Costs", 0, 1, "Setpu cost"), 'Costs!B1: Costs has no column Setup cost. If "Setpu cost"'),
+        (with_cell("BOM", 0, 2, "Qantity"), 'BOM!C1: BOM has no column Quantity. If "Qantity"'),
         (with_cell("Costs", 0, 3, "Setup cost"), "Costs!B1, D1: Costs has two columns for Setup cost."),
         (with_cell("Costs", 1, 3, "-"), "Costs!D2: a dash could mean"),
         (with_cell("BOM", 1, 1, "bike"), "BOM!A2: Bike → Bike is a loop"),

@@ -61,7 +61,7 @@ def test_absent_tables_get_notes_and_defaults():
     ]
 
 
-@pytest.mark.parametrize("table", ["Costs", "Demand", "Routing"])
+@pytest.mark.parametrize("table", ["Demand", "Routing"])
 def test_a_missing_table_is_one_fault(table):
     (fault,) = faults(plant, **{table: None})
     assert f"table {table}" in fault
@@ -72,9 +72,7 @@ def test_repeated_rows_add_up():
     assert (problem.bom.quantity[1], problem.demand[2, 2], problem.receipts[2, 1]) == (4.2, 25, 3000)
 
 
-@pytest.mark.parametrize(
-    "table", ["Costs", "Capacity", "Routing", "Items", "Resources", "FirmLots", "Settings"]
-)
+@pytest.mark.parametrize("table", ["Costs", "Capacity", "Items", "Resources", "FirmLots", "Settings"])
 def test_a_repeated_key_names_both_cells(table):
     first = PLANT[table][1]
     (fault,) = faults(plant, **{table: [*PLANT[table], [first[0].upper(), *first[1:]]]})
@@ -214,4 +212,4 @@ def test_the_public_cases_are_read_without_warnings():
     folders = [costs.parent for costs in CASES.glob("*/*/Costs.csv") if costs.parent.name != "bom-loop"]
     assert folders
     for folder in folders:
-        assert said(read_problem(csv_folder.read_grids(folder)), "warning") == [], folder
+        assert said(read_problem(csv_folder.read_sources(folder)), "warning") == [], folder

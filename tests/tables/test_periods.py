@@ -140,8 +140,7 @@ def test_a_skipped_period_gets_a_warning(labels):
 def test_a_list_fills_the_gaps_between_whole_numbers():
     assert small(Demand="Item|Period|Quantity; A|4|1; A|2|5; A|4|2; A|3|").demand.tolist() == [[0, 5, 0, 3]]
     assert small(Demand="Item|Week|Qty; A|40|1; A|42|1").periods == ("40", "41", "42")
-    assert "whole number" in faults(small, Demand=[LIST, ["A", WEEKS[0], 1]])[0]
-    assert "cannot be filled" in faults(small, Demand=[LIST, ["A", 202652, 1], ["A", 202701, 1]])[0]
+    assert "does not say where it lies" in faults(small, Demand=[LIST, ["A", WEEKS[0], 1], ["A", 2, 1]])[0]
 
 
 def test_a_list_takes_its_periods_from_capacity():
@@ -151,4 +150,4 @@ def test_a_list_takes_its_periods_from_capacity():
 
     problem = read((3, 10), (2, 1), (3, 14))
     assert (problem.demand.tolist(), problem.capacity.tolist()) == ([[1, 2]], [[1, 2]])
-    assert faults(read, (3, 22))[0].startswith('Demand!B2: the period "2027-03-22" is missing from Capacity')
+    assert faults(read, (3, 22))[0].startswith("Demand!B2: this period is missing from Capacity")

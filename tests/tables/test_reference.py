@@ -7,7 +7,7 @@ import pytest
 
 from mlclsp_xl.books import csv_folder
 from mlclsp_xl.tables import limits, read_problem
-from mlclsp_xl.tables.schema import ALL_SETTINGS, GAP, TABLES
+from mlclsp_xl.tables.schema import ALL_SETTINGS, GAP, HOLDING_RATE, TABLES
 from tests.tables.plant import PLANT, faults, plant
 
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "input-tables.md").read_text("utf-8")
@@ -23,10 +23,13 @@ def table_under(heading, number=0):
 def test_the_columns_are_the_schemas(name):
     columns = [[each.name, "yes" if each.required else "no", each.meaning] for each in TABLES[name].columns]
     assert table_under(name) == columns
+    if TABLES[name].extras:
+        assert table_under(name, 1) == [[each.name, each.meaning] for each in TABLES[name].extras]
 
 
 def test_the_settings_are_the_schemas():
-    shown = {each: f"{each.default:.2%}" if each is GAP else str(each.default) for each in ALL_SETTINGS}
+    shown = {each: "" if each.default is None else str(each.default) for each in ALL_SETTINGS}
+    shown |= {each: f"{100 * each.default:g}%" for each in (GAP, HOLDING_RATE)}
     assert table_under("Settings", 1) == [
         [each.name, default, each.meaning] for each, default in shown.items()
     ]
@@ -40,7 +43,7 @@ def test_the_limits_are_the_real_ones():
 def test_the_smallest_input(tmp_path):
     for name, text in re.findall(r"```csv (\w+)\n(.*?)```", PAGE, re.DOTALL):
         (tmp_path / f"{name}.csv").write_text(text)
-    assert read_problem(csv_folder.read_grids(tmp_path)).demand.tolist() == [[20, 0, 30]]
+    assert read_problem(csv_folder.read_sources(tmp_path)).demand.tolist() == [[20, 0, 30]]
 
 
 @pytest.mark.parametrize(("header", "cell", "outcome"), table_under("Numbers"))
@@ -58,7 +61,7 @@ def test_the_numbers(header, cell, outcome):
     else:
         problem = plant(**{table: rows})
         read = {
-            "Costs": problem.setup_cost,
+            "Costs": problem.holding_cost if column == 2 else problem.setup_cost,
             "BOM": problem.bom.quantity - 1,
             "Routing": problem.routing.setup_time,
         }

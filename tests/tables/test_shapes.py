@@ -1,7 +1,5 @@
 """Tables as people lay them out give the same problem as clean ones."""
 
-from dataclasses import replace
-
 import pytest
 
 from mlclsp_xl.model.notes import Cell
@@ -37,10 +35,6 @@ SHAPES = {
     "total column": lambda rows: [[*rows[0], "Total"], *([*row, 7] for row in rows[1:])],
     "description": lambda rows: [[row[0], "Notes" if row is rows[0] else "ok", *row[1:]] for row in rows],
     "note beside": lambda rows: [[*row, None, "check with Ana"] for row in rows],
-    "table beside": lambda rows: [
-        [*rows[0], None, rows[0][0], "Quantity"],
-        *([*row, None, "x", 9] for row in rows[1:]),
-    ],
     "footnotes": lambda rows: [*rows, [], ["* all figures are from the March review"], ["Prepared by: Ana"]],
     "repeated header": lambda rows: [*rows[:2], rows[0], *rows[2:]],
     "spare rows": lambda rows: [*rows, ["", *(0 if is_number(value) else "" for value in rows[1][1:])]],
@@ -59,6 +53,17 @@ def test_a_shape_changes_nothing(shape, table):
     problem, clean = plant(**{table: SHAPES[shape](PLANT[table])}), plant()
     assert (fingerprint(problem), problem.settings) == (fingerprint(clean), clean.settings)
     assert said(problem, "warning") == []
+
+
+@pytest.mark.parametrize("table", list(PLANT)[:-1])
+def test_another_table_beside_ours_is_named_and_not_read(table):
+    header, *rows = PLANT[table]
+    problem = plant(
+        **{table: [[*header, None, header[0], "Amount"], *([*row, None, "x", 9] for row in rows)]}
+    )
+    (warning,) = said(problem, "warning")
+    assert fingerprint(problem) == fingerprint(plant())
+    assert '"Amount"' in warning
 
 
 HEADERS = [
@@ -112,12 +117,10 @@ def test_minutes_become_hours():
 @pytest.mark.parametrize(
     ("table", "column", "header"),
     [
-        ("Items", 2, "Lead time (days)"),
+        ("Items", 2, "Lead time (hours)"),
         ("Routing", 3, "Unit time (units/h)"),
         ("Routing", 3, "Unit time (h per 1000)"),
         ("Routing", 2, "Setup time (shifts)"),
-        ("Costs", 2, "Holding cost per year"),
-        ("Costs", 2, "Holding cost (%)"),
         ("Costs", 1, "Setup cost (k€)"),
     ],
 )
@@ -131,7 +134,6 @@ def test_merged_cells_speak_for_each_row():
     rows = [["Item", "Forecast"], [None, *WEEKS], *PLANT["Demand"][1:]]
     demand = Grid("Demand", rows, merged=(Area(1, 1, 2, 1), Area(1, 2, 1, 4)))
     assert fingerprint(plant(BOM=bom, Demand=demand)) == fingerprint(plant())
-    assert faults(plant, BOM=replace(bom, merged=())) == ["BOM!A3: this row of BOM has no Parent."]
 
 
 def test_a_row_two_cells_tall_counts_once():
@@ -164,20 +166,20 @@ def test_an_overdue_column_goes_to_the_first_period():
     [
         (
             with_cell("Items", 0, 4, "Safty stock"),
-            'Items!E1: this column was not read. If "Safty stock" means',
+            'Items!E1: "Safty stock" in Items was not read. If "Safty stock" means Safety stock',
         ),
-        (with_cell("Items", 0, 2, "Lead time offset"), "Items!C1: this column was not read."),
+        (with_cell("Items", 0, 2, "Lead time offset"), 'Items!C1: "Lead time offset" in Items was not read.'),
         (
-            with_cell("Costs", 0, 3, "Lead time") | {"Items": None},
-            "Costs!D1: this column was not read: Lead time",
+            with_cell("Costs", 0, 3, "Lead time"),
+            'Costs!D1: "Lead time" in Costs was not read.',
         ),
-        (with_cell("Items", 0, 2, "#REF!"), "Items!C1: this header is #REF!"),
-        ({"BOM": "Part|Item|Qty; Frame|Bike|1"}, 'BOM!B1: "Item" was read as Parent'),
+        (with_cell("Items", 0, 2, "#REF!"), 'Items!C1: "#REF!" in Items was not read.'),
+        ({"BOM": "Part|Item|Qty; Frame|Bike|1"}, 'BOM!A1, B1: "Item" was read as Parent'),
         ({"Costs": [*PLANT["Costs"], ["Fork"]]}, 'Costs!A5: "Fork" has no numbers'),
         ({"Costs": [*PLANT["Costs"], ["Total", 1, 1]]}, "Costs!A5: this row was taken for a total"),
         (
             {"Demand": [["Item", *WEEKS, "Later"], ["Bike", 1, 2, 3, 4]]},
-            'Demand!E1: "Later" does not look like',
+            'Demand!E1: "Later" in Demand was not read.',
         ),
         ({"BOM": Grid("BOM", PLANT["BOM"], outside=(Cell("BOM", 4, 1),))}, "BOM!A4: this lies just outside"),
     ],

@@ -14,7 +14,7 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.table import Table
 
 from mlclsp_xl.books.ownership import SHEET_MARK, mark_formula
-from mlclsp_xl.books.xlsx_read import archive, read_grids
+from mlclsp_xl.books.xlsx_read import archive, read_grids, read_sources
 from mlclsp_xl.model.notes import InputError
 from mlclsp_xl.tables import fingerprint, read_problem
 from tests.shared import SHARED, needs_shared
@@ -62,7 +62,7 @@ def replaced(book, old, new):
 
 
 def read(book):
-    return read_problem(read_grids(book if isinstance(book, bytes) else saved(book)))
+    return read_problem(read_sources(book if isinstance(book, bytes) else saved(book)))
 
 
 def is_the_plant(book):

@@ -13,6 +13,10 @@ Public Sub LotsCheck(control As IRibbonControl)
     PressInWorkbook "check_data"
 End Sub
 
+Public Sub LotsMatch(control As IRibbonControl)
+    PressInWorkbook "match_data"
+End Sub
+
 Public Sub LotsFirm(control As IRibbonControl)
     PressInWorkbook "firm_lots"
 End Sub

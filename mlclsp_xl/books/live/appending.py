@@ -1,4 +1,4 @@
-"""Adding rows to the planner's own FirmLots table, and extending the name or Excel table that covers it."""
+"""Adding rows to one of the planner's own tables, and extending the name or Excel table that covers it."""
 
 import datetime
 from collections.abc import Callable, Iterator
@@ -6,25 +6,24 @@ from functools import partial
 
 import xlwings as xw
 
-from mlclsp_xl.books.firm_rows import FirmRows
 from mlclsp_xl.books.live.areas import area_of, holds, merged_areas
 from mlclsp_xl.books.live.cells import CellWriter
 from mlclsp_xl.books.live.contents import Contents
 from mlclsp_xl.books.live.drawing import reference
 from mlclsp_xl.books.live.native import as_rows, native
 from mlclsp_xl.books.live.places import plain_range
+from mlclsp_xl.books.new_rows import NewRows
 from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.report.cells import DATE_FORMAT
 from mlclsp_xl.report.sheet import Value
 from mlclsp_xl.tables.grid import Area
-from mlclsp_xl.tables.locate import table_called
-from mlclsp_xl.tables.schema import FIRM_LOTS
+from mlclsp_xl.tables.schema import table_called
 
 Step = Callable[[], None]
 
 
-def append_steps(contents: Contents, rows: FirmRows) -> list[Step]:
+def append_steps(contents: Contents, rows: NewRows) -> list[Step]:
     """Changes nothing itself, and raises WriteError unless all the steps can be taken."""
     title = rows.header.sheet
     sheet = contents.sheets[title]
@@ -45,7 +44,7 @@ def append_steps(contents: Contents, rows: FirmRows) -> list[Step]:
 
 
 def _growths(
-    contents: Contents, sheet: xw.Sheet, rows: FirmRows
+    contents: Contents, sheet: xw.Sheet, rows: NewRows
 ) -> Iterator[tuple[Area, Callable[[str], None]]]:
     """Each name and Excel table that ends too soon, with the way to give it a new address."""
     title, row, column = rows.header
@@ -56,14 +55,11 @@ def _growths(
     for table in sheet.tables:
         area = area_of(table.range)
         if table.show_totals and ends_too_soon(area._replace(bottom=area.bottom - 1)):
-            raise WriteError(
-                f"{Cell(title, area.bottom, area.left)}: the Total Row leaves no room for the new rows of "
-                "FirmLots, so nothing was changed. Turn it off under Table Design, and firm again."
-            )
+            raise rows.total_row_in_the_way(Cell(title, area.bottom, area.left))
         if ends_too_soon(area):
             yield area, partial(_resize, sheet, table)
     for (name, formula, _), handle in contents.names:
-        if table_called(name) is FIRM_LOTS:
+        if table_called(name) is rows.table:
             cells = plain_range(contents, formula)
             if cells is not None and cells.sheet.name == title and ends_too_soon(area_of(cells)):
                 yield area_of(cells), partial(_point, handle, title)

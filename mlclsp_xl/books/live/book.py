@@ -3,25 +3,26 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Self
 
 import xlwings as xw
 
-from mlclsp_xl.books.firm_rows import firm_lots_sheet, place_firm_lots
+from mlclsp_xl.books.live.appending import append_steps
 from mlclsp_xl.books.live.contents import Contents, is_shown
 from mlclsp_xl.books.live.drawing import Drawing
-from mlclsp_xl.books.live.firming import append_steps
 from mlclsp_xl.books.live.native import native
 from mlclsp_xl.books.live.patience import Patience
 from mlclsp_xl.books.live.places import places, read_name
 from mlclsp_xl.books.live.quiet import Settings, quiet
-from mlclsp_xl.books.protocol import FirmLot, WriteError
+from mlclsp_xl.books.new_rows import Rows, place_rows
+from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.model.notes import Note
 from mlclsp_xl.report.sheet import Sheet
 from mlclsp_xl.report.stamp import Stamp
 from mlclsp_xl.tables.grid import Grid
-from mlclsp_xl.tables.locate import find_grids
-from mlclsp_xl.tables.schema import FIRM_LOTS
+from mlclsp_xl.tables.locate import Place, find_grids, find_sources
+from mlclsp_xl.tables.schema import Table
 
 _READ_ONLY = Note("This workbook is open read-only. To keep what was written, use Save As.", level="warning")
 
@@ -31,6 +32,15 @@ class LiveBook:
     workbook: xw.Book
     patiently: Patience = field(default_factory=Patience)
     remember: Callable[[Settings], None] = lambda settings: None  # see `quiet`
+
+    def read_sources(self) -> Mapping[str, Grid]:
+        contents = self._contents()
+        return find_sources([self._patient(place) for place in places(contents)])
+
+    def _patient(self, place: Place) -> Place:
+        """A source is read whole only once it is known to be needed, when Excel may be busy again."""
+        read = cache(partial(self.patiently, place.read))
+        return place._replace(read=read, sample=place.sample and partial(self.patiently, place.sample))
 
     def read_grids(self, names: Iterable[str]) -> Mapping[str, Grid]:
         wanted = list(names)
@@ -51,15 +61,15 @@ class LiveBook:
             notes = Drawing(self.workbook, contents, self.patiently).draw_results(sheets)
         return (*self.read_only_notes(), *notes)
 
-    def add_firm_lots(self, lots: Sequence[FirmLot]) -> None:
-        if not lots:
+    def add_rows(self, table: Table, rows: Rows, new_sheet: Callable[[], Sheet]) -> None:
+        if not rows:
             return
-        grid, contents = self.read_grids([FIRM_LOTS.name]).get(FIRM_LOTS.name), self._contents()
+        grid, contents = self.read_grids([table.name]).get(table.name), self._contents()
         if grid is None or grid.sheet not in contents.sheets:
-            self._add_input_sheets([firm_lots_sheet(lots)])
+            self._add_input_sheets([new_sheet()])
             return
         self._require_writable(contents, [grid.sheet])
-        steps = self.patiently(lambda: append_steps(contents, place_firm_lots(grid, lots)))
+        steps = self.patiently(lambda: append_steps(contents, place_rows(table, grid, rows)))
         with self._quiet():
             for step in steps:
                 self.patiently(step)

@@ -12,7 +12,7 @@ from mlclsp_xl.books.live.cells import CellWriter
 from mlclsp_xl.books.live.charts import add_chart, chart_names, delete_charts
 from mlclsp_xl.books.live.native import native
 from mlclsp_xl.model.notes import column_letters
-from mlclsp_xl.report.sheet import Area, Block, Chart, Link, Sheet, Style, Value
+from mlclsp_xl.report.sheet import Area, Block, Chart, DropDown, Link, Sheet, Style, Value
 
 _PLAIN = Style()
 _OPERATORS: dict[str, Literal["greater_than", "less_than", "equal_to"]] = {
@@ -43,6 +43,8 @@ class Looks:
         yield "widths and heights", self._set_sizes
         if sheet.shadings or sheet.highlights:
             yield "shading", self._shade
+        for drop_down in sheet.drop_downs:
+            yield "drop-downs", partial(self._add_drop_down, drop_down)
         if sheet.charts:
             yield "charts", self._add_charts
         if sheet.filter:
@@ -146,6 +148,9 @@ class Looks:
         for axis, wanted in (drawn.category_axis, chart.x_format), (drawn.value_axis, chart.y_format):
             if wanted != _PLAIN.number_format and self._writer.local_format(wanted) == wanted:
                 axis.number_format = wanted
+
+    def _add_drop_down(self, drop_down: DropDown) -> None:
+        native().add_drop_down(self._cells(drop_down.area), drop_down.choices.address)
 
     def _add_filter(self, area: Area) -> None:
         native().add_filter(self._cells(area))

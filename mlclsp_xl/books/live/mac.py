@@ -102,6 +102,10 @@ def add_filter(cells: xw.Range) -> None:
     cells.api.autofilter_range(field=1)
 
 
+def add_drop_down(cells: xw.Range, choices: str) -> None:
+    cells.api.validation.add_data_validation(type=_keywords().validate_list, formula1=f"={choices}")
+
+
 def set_local_format(cells: xw.Range, number_format: str) -> None:
     cells.api.number_format_local.set(number_format)
 

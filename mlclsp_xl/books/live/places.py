@@ -1,7 +1,7 @@
 """The names, Excel tables and sheets of a live workbook that may hold a table."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -10,10 +10,14 @@ import xlwings as xw
 from mlclsp_xl.books.live.areas import area_of, holds
 from mlclsp_xl.books.live.contents import Contents, LiveName
 from mlclsp_xl.books.live.grids import filled_neighbours, read_grid
+from mlclsp_xl.books.live.native import native
 from mlclsp_xl.books.live.patience import is_busy
 from mlclsp_xl.books.ownership import sheet_of
+from mlclsp_xl.tables.cells.values import is_blank
 from mlclsp_xl.tables.grid import Area, Grid
-from mlclsp_xl.tables.locate import Place, Rank, table_called
+from mlclsp_xl.tables.limits import SAMPLE_COLUMNS, SAMPLE_ROWS
+from mlclsp_xl.tables.locate import EARLIER_RESULTS, Place, Rank
+from mlclsp_xl.tables.schema import table_called
 
 _PLAIN_ADDRESS = re.compile(r"(\$[A-Z]+)?(\$\d+)?(:(\$[A-Z]+)?(\$\d+)?)?")
 
@@ -23,21 +27,56 @@ def places(contents: Contents) -> list[Place]:
         Place(
             name.defined.name,
             Rank.SHEET_NAME if name.defined.scope else Rank.BOOK_NAME,
-            name.defined.formula.removeprefix("="),
+            name.defined.formula.removeprefix("=") or f"the name {name.defined.name}",
             partial(read_name, contents, name),
         )
         for name in contents.names
     ]
     tables = [
-        Place(name, Rank.EXCEL_TABLE, f"the Excel table {name}", partial(_read_table, contents, name))
-        for name in contents.tables
+        Place(
+            name,
+            Rank.EXCEL_TABLE,
+            f"the Excel table {name}",
+            partial(_read_table, contents, name),
+            partial(_sample_table, contents, name),
+            next(title for title, each in contents.sheets.items() if each is sheet),
+        )
+        for name, sheet in contents.tables.items()
     ]
     sheets = [
-        Place(title, Rank.SHEET, f"the sheet {title}", partial(_read_sheet, sheet))
+        Place(
+            title,
+            Rank.SHEET,
+            f'the sheet "{title}"',
+            partial(_read_sheet, sheet),
+            partial(Grid, title, passed_over=EARLIER_RESULTS)
+            if contents.ownership.holds_results(title)
+            else partial(_sample_sheet, title, sheet),
+        )
         for title, sheet in contents.sheets.items()
         if not contents.ownership.owns_sheet(title)
     ]
     return [*named, *tables, *sheets]
+
+
+def _sample_sheet(title: str, sheet: xw.Sheet) -> Grid:
+    return _sample(title, sheet, area_of(sheet.used_range), partial(_read_sheet, sheet))
+
+
+def _sample_table(contents: Contents, name: str) -> Grid:
+    sheet = contents.tables[name]
+    return _sample(sheet.name, sheet, area_of(sheet.tables(name).range), partial(_read_table, contents, name))
+
+
+def _sample(title: str, sheet: xw.Sheet, area: Area, read_whole: Callable[[], Grid]) -> Grid:
+    """Values alone: formats and merged cells take many more calls, and matter only in a table."""
+    bottom, right = (
+        min(area.bottom, area.top + SAMPLE_ROWS - 1),
+        min(area.right, area.left + SAMPLE_COLUMNS - 1),
+    )
+    rows = native().read(sheet.range(area._replace(bottom=bottom, right=right).fixed_address))
+    is_cut = bottom < area.bottom and not all(map(is_blank, rows[-1]))
+    return Grid(title, rows, area.top, area.left, read_whole=read_whole, is_cut=is_cut)
 
 
 def plain_range(contents: Contents, formula: str) -> xw.Range | None:
@@ -50,6 +89,7 @@ def plain_range(contents: Contents, formula: str) -> xw.Range | None:
 
 def read_name(contents: Contents, live_name: LiveName) -> Grid:
     name, formula, _ = live_name.defined
+    formula = formula or live_name.handle.refers_to or ""  # fetched beforehand for our own names only
     whole_table = re.fullmatch(r"=([\w.]+)(\[(\[?#\w+]?,?)*])?", formula)
     if whole_table and whole_table[1] in contents.tables:
         return _read_table(contents, whole_table[1])

@@ -119,6 +119,13 @@ def add_filter(cells: xw.Range) -> None:
     cells.api.AutoFilter(Field=1)
 
 
+def add_drop_down(cells: xw.Range, choices: str) -> None:
+    validation = cells.api.Validation
+    validation.Delete()  # Add fails over an earlier try's rule
+    stop, between = constants.DVAlertStyle.xlValidAlertStop, constants.FormatConditionOperator.xlBetween
+    validation.Add(constants.DVType.xlValidateList, stop, between, f"={choices}")
+
+
 def set_local_format(cells: xw.Range, number_format: str) -> None:
     cells.api.NumberFormatLocal = number_format
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from lxml import etree
 
-from mlclsp_xl.books.firm_rows import FirmRows
+from mlclsp_xl.books.new_rows import NewRows
 from mlclsp_xl.books.ooxml.cells import CellWriter
 from mlclsp_xl.books.ooxml.names import plain_range
 from mlclsp_xl.books.ooxml.package import Element, new_child
@@ -14,20 +14,18 @@ from mlclsp_xl.books.ooxml.stale import forget_saved_values
 from mlclsp_xl.books.ooxml.styles import Styles
 from mlclsp_xl.books.ooxml.workbook import SheetEntry, Workbook, numbered_cells, quoted_title
 from mlclsp_xl.books.ownership import DefinedName
-from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.model.notes import Cell, column_letters
 from mlclsp_xl.report.sheet import Value
 from mlclsp_xl.tables.cells.words import squash
 from mlclsp_xl.tables.grid import Area
 
 
-def append_rows(workbook: Workbook, sheet: SheetEntry, rows: FirmRows, spellings: Collection[str]) -> None:
-    """`spellings` are the names that the table may go by."""
+def append_rows(workbook: Workbook, sheet: SheetEntry, rows: NewRows) -> None:
     root = workbook.package.edit(sheet.part)
     new = Area(rows.top, min(rows.columns), rows.bottom, max(rows.columns))
     gained = [
         *_extend_tables(workbook, sheet, rows, new),
-        *_extend_names(workbook, sheet, rows, new, spellings),
+        *_extend_names(workbook, sheet, rows, new, rows.table.spellings),
     ]
     written = [Area(rows.top, column, rows.bottom, column) for column in rows.columns]
     in_the_way = (cells for cells in _occupied(root) if any(map(cells.overlaps, [*gained, *written])))
@@ -47,13 +45,13 @@ def _occupied(root: Element) -> Iterator[Area]:
         yield box(merged.get("ref"))
 
 
-def _must_grow(cells: Area, rows: FirmRows, new: Area) -> bool:
+def _must_grow(cells: Area, rows: NewRows, new: Area) -> bool:
     _, row, column = rows.header
     start = Area(row, column, row + 1, column)  # an Excel table's header row may be switched off
     return cells.overlaps(start) and cells.including(new) != cells
 
 
-def _extend_tables(workbook: Workbook, sheet: SheetEntry, rows: FirmRows, new: Area) -> Iterator[Area]:
+def _extend_tables(workbook: Workbook, sheet: SheetEntry, rows: NewRows, new: Area) -> Iterator[Area]:
     """Yields the cells that each gains."""
     for part in workbook.package.related(sheet.part, "table"):
         table = workbook.package.edit(part)
@@ -61,10 +59,7 @@ def _extend_tables(workbook: Workbook, sheet: SheetEntry, rows: FirmRows, new: A
         if not _must_grow(old, rows, new):
             continue
         if int(table.get("totalsRowCount", 0)):
-            raise WriteError(
-                f"{Cell(sheet.title, old.bottom, old.left)}: the Total Row leaves no room for the new rows "
-                "of FirmLots, so nothing was changed. Turn it off under Table Design, and firm again."
-            )
+            raise rows.total_row_in_the_way(Cell(sheet.title, old.bottom, old.left))
         table.attrib.pop("insertRow", None)  # says that the table's one row is only a placeholder
         for element in [table, *table.findall("{*}autoFilter")]:
             element.set("ref", old.including(new).address)
@@ -72,7 +67,7 @@ def _extend_tables(workbook: Workbook, sheet: SheetEntry, rows: FirmRows, new: A
 
 
 def _extend_names(
-    workbook: Workbook, sheet: SheetEntry, rows: FirmRows, new: Area, spellings: Collection[str]
+    workbook: Workbook, sheet: SheetEntry, rows: NewRows, new: Area, spellings: Collection[str]
 ) -> Iterator[Area]:
     """Yields the cells that each gains."""
     for name, formula, scope in _names_standing_for(workbook.names, {squash(each) for each in spellings}):
@@ -90,7 +85,7 @@ def _names_standing_for(names: list[DefinedName], wanted: set[str]) -> list[Defi
     return _names_standing_for(names, wanted | further) if further else found
 
 
-def _write(workbook: Workbook, root: Element, rows: FirmRows) -> None:
+def _write(workbook: Workbook, root: Element, rows: NewRows) -> None:
     writer = CellWriter(workbook)
     cells = {}
     for row, column, cell in list(numbered_cells(root)):
@@ -133,6 +128,8 @@ def _place(line: Element, cell: Element) -> None:
 
 def _style_for(value: Value, style: int, styles: Styles) -> int:
     """The planner's look, with a number format that shows the value for what it is."""
+    if value is None:
+        return style
     if isinstance(value, str):
         return styles.with_number_format(style, "@")
     is_date = isinstance(value, datetime.date)

@@ -32,6 +32,8 @@ def scratch_workbook(sheet: Sheet, title: str, date1904: bool) -> bytes:
         _set_view(page, sheet)
         _set_printing(page, sheet)
         _add_rules(page, sheet)
+        for area, choices in sheet.drop_downs:
+            page.data_validation(*_corners(area), {"validate": "list", "source": f"={choices.address}"})
         for chart in sheet.charts:
             _fill_chart_cache(page, sheet, chart, date1904)
             page.insert_chart(0, 0, _chart(book, chart, title), {"object_position": 2})

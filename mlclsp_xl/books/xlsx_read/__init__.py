@@ -4,6 +4,6 @@ The parts are streamed through expat. calamine hides error cells, formulas and n
 takes five times as long and needs a second pass to see formulas.
 """
 
-from mlclsp_xl.books.xlsx_read.grids import read_grids
+from mlclsp_xl.books.xlsx_read.grids import read_grids, read_sources, sheet_places
 
-__all__ = ["read_grids"]
+__all__ = ["read_grids", "read_sources", "sheet_places"]

@@ -67,6 +67,16 @@ class Archive:
             yield
         parser.Parse(b"", True)
 
+    def size(self, part: str) -> int:
+        return self._entries[part_key(part)].file_size
+
+    def parse_start(self, part: str, parser: expat.XMLParserType, size: int) -> None:
+        """Feed the parser only this many bytes of a part, however large it is."""
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = _refuse_entities
+        with self._zip.open(self._entries[part_key(part)]) as stream:
+            parser.Parse(stream.read(size))
+
     def _chunks(self, part: str) -> Iterator[bytes]:
         with self._zip.open(self._entries[part_key(part)]) as stream:
             while chunk := stream.read(_CHUNK):

@@ -1,7 +1,7 @@
 """The named ranges, Excel tables and sheets of a closed workbook, as grids."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import islice
@@ -15,14 +15,14 @@ from mlclsp_xl.books.ownership import DefinedName
 from mlclsp_xl.books.xlsx_read.archive import Archive, damage_explained, refusal
 from mlclsp_xl.books.xlsx_read.cells import SharedStrings, SheetCells
 from mlclsp_xl.books.xlsx_read.formats import Meaning, format_meanings
-from mlclsp_xl.model.notes import Cell
+from mlclsp_xl.model.notes import Cell, InputError
 from mlclsp_xl.tables.cells.values import at, is_blank, says_total
 from mlclsp_xl.tables.contents.survey import survey
 from mlclsp_xl.tables.grid import NO_SAVED_VALUE, Area, Grid, Value
-from mlclsp_xl.tables.limits import MAX_ITEM_PERIODS, MAX_ITEMS
-from mlclsp_xl.tables.locate import Place, Rank, find_grids, table_called
+from mlclsp_xl.tables.limits import MAX_ITEM_PERIODS, MAX_ITEMS, SAMPLE_BYTES
+from mlclsp_xl.tables.locate import EARLIER_RESULTS, Place, Rank, find_grids, find_sources
 from mlclsp_xl.tables.log import Log
-from mlclsp_xl.tables.schema import COSTS, DEMAND, TABLE_NAMES, Table
+from mlclsp_xl.tables.schema import COSTS, DEMAND, TABLE_NAMES, Table, table_called
 
 _WHOLE_SHEET = Area(1, 1, LAST_ROW, LAST_COLUMN)
 _WHOLE_TABLE = re.compile(r"([\w.\\]+)(?:\[(?:\[?#\w+\]?,?)*\])?")
@@ -39,12 +39,53 @@ class _ExcelTable(NamedTuple):
 
 def read_grids(source: Path | str | bytes, names: Iterable[str] = TABLE_NAMES) -> dict[str, Grid]:
     """The tables that the workbook has. Raises InputError for a file that cannot be read at all."""
+    with damage_explained():
+        return find_grids(names, list(_Reader(_opened(source)).places()))
+
+
+def read_sources(source: Path | str | bytes) -> dict[str, Grid]:
+    with damage_explained():
+        return find_sources(list(_Reader(_opened(source)).places()))
+
+
+def sheet_places(file: Path) -> list[Place] | None:
+    """Each sheet of an exported file. None for a workbook that holds a plan, which is no export."""
+    with damage_explained():
+        archive = _opened(file)
+        if archive.workbook.ownership.marks:
+            return None
+        return [place for place in _Reader(archive).places() if place.rank == Rank.SHEET]
+
+
+def _opened(source: Path | str | bytes) -> Archive:
     try:
-        content = source if isinstance(source, bytes) else Path(source).read_bytes()
+        return Archive(source if isinstance(source, bytes) else Path(source).read_bytes())
     except OSError as error:
         raise refusal(f"{error.filename} cannot be read: {error.strerror}.") from error
-    with damage_explained():
-        return find_grids(names, list(_Reader(Archive(content)).places()))
+
+
+def _place(
+    name: str,
+    rank: Rank,
+    where: str,
+    read: Callable[[], Grid],
+    sample: Callable[[], Grid] | None = None,
+    sheet: str = "",
+) -> Place:
+    """Damage stops the plan only in a part that is read as a table."""
+
+    def read_whole() -> Grid:
+        with damage_explained():
+            return read()
+
+    def look() -> Grid:
+        try:
+            with damage_explained():
+                return (sample or read)()
+        except InputError as error:
+            return Grid.refused(name, str(error))
+
+    return Place(name, rank, where, read_whole, look, sheet)
 
 
 class _Reader:
@@ -59,14 +100,31 @@ class _Reader:
     def places(self) -> Iterator[Place]:
         for name in self._names:
             rank = Rank.BOOK_NAME if name.scope is None else Rank.SHEET_NAME
-            yield Place(name.name, rank, name.formula, partial(self._named_range, name))
+            yield _place(name.name, rank, name.formula, partial(self._named_range, name))
         for table in self._tables:
-            yield Place(table.name, Rank.EXCEL_TABLE, f"the table {table.name}", partial(self._table, table))
+            read = partial(self._table, table)
+            sample = partial(self._sample, table.sheet, table.area, read)
+            yield _place(table.name, Rank.EXCEL_TABLE, f"the table {table.name}", read, sample, table.sheet)
         ownership = self._workbook.ownership
-        for sheet in self._entries.values():
-            if not ownership.owns_sheet(sheet.title):
-                read = partial(self._grid, sheet.title, sheet.title, _WHOLE_SHEET)
-                yield Place(sheet.title, Rank.SHEET, f'the sheet "{sheet.title}"', read)
+        for title in (
+            sheet.title for sheet in self._entries.values() if not ownership.owns_sheet(sheet.title)
+        ):
+            read = partial(self._grid, title, title, _WHOLE_SHEET)
+            sample = partial(self._sample, title, _WHOLE_SHEET, read)
+            if ownership.holds_results(title):
+                sample = partial(Grid, title, passed_over=EARLIER_RESULTS)
+            yield _place(title, Rank.SHEET, f'the sheet "{title}"', read, sample)
+
+    def _sample(self, title: str, area: Area, read: Callable[[], Grid]) -> Grid:
+        part = self._entries[title.casefold()].part
+        if title in self._sheets or self._archive.size(part) <= SAMPLE_BYTES:
+            return read()
+        start = SheetCells(self._archive, title, part, self._strings, self._meanings)
+        self._archive.parse_start(part, start.parser, SAMPLE_BYTES)
+        start.rows.pop(max(start.rows, default=0), None)  # it may be cut short
+        grid = self._cut(title, area, start)
+        is_further_down = not grid.rows and area != _WHOLE_SHEET
+        return read() if is_further_down else replace(grid, read_whole=read, is_cut=True)
 
     def _excel_tables(self) -> Iterator[_ExcelTable]:
         for table in self._workbook.tables:
@@ -152,13 +210,13 @@ class _Reader:
             for _ in sheet.steps:
                 if table and may_be_too_large and self._looks_too_large(table, sheet):
                     # The rows so far are enough to refuse too many items or item-periods.
-                    survey(self._read | {table.name: self._cut(title, area)}, Log())
+                    survey(self._read | {table.name: self._cut(title, area, sheet)}, Log())
                     may_be_too_large = False
             self._mark_uncalculated(sheet)
             for each in self._tables:
                 if each.sheet == title and each.totals:
                     sheet.clear_row(each.totals)
-        grid = self._cut(title, area)
+        grid = self._cut(title, area, self._sheets[title])
         if table is COSTS:
             self._read = {COSTS.name: grid}
         return grid
@@ -169,8 +227,7 @@ class _Reader:
         item_count = sum(len(grid.rows) for grid in self._read.values())
         return item_count * max(map(len, islice(sheet.rows.values(), 50)), default=0) > MAX_ITEM_PERIODS
 
-    def _cut(self, title: str, area: Area) -> Grid:
-        sheet = self._sheets[title]
+    def _cut(self, title: str, area: Area, sheet: SheetCells) -> Grid:
         last = max((row for row in sheet.rows if row <= area.bottom), default=0)
         rows: list[Sequence[Value]] = [sheet.rows.get(row, ()) for row in range(area.top, last + 1)]
         if area.left > 1 or area.right < LAST_COLUMN:

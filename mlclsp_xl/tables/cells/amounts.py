@@ -2,13 +2,13 @@
 
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from mlclsp_xl.model.notes import amount
 from mlclsp_xl.tables.cells import units
 from mlclsp_xl.tables.cells.notation import Notation
-from mlclsp_xl.tables.cells.numerals import read_numeral
+from mlclsp_xl.tables.cells.numerals import plain_number, read_numeral
 from mlclsp_xl.tables.cells.values import as_float, is_blank, is_dash, is_number, refuse_error, text_of
 from mlclsp_xl.tables.cells.words import quoted, squash
 from mlclsp_xl.tables.grid import Percent, Value
@@ -18,6 +18,8 @@ from mlclsp_xl.tables.schema import Column
 
 NO_RULE = {"na", "none", "null", "nolimit", "unlimited", "ninguno", "sinlimite", "noaplica"}
 _ZERO_IS_NOT_BLANK = ("Late cost", "Overtime cost")
+_LARGEST_RATIO = 2  # a yield or efficiency above it is in percent
+_ROUNDED_FACTOR = 2e-3
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 30)
 
 
@@ -25,23 +27,29 @@ _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 30)
 class NumberReader:
     column: Column
     notation: Notation
-    unit: str = ""  # from the header
-    period_span: str | None = None
+    unit: str = ""  # from the header, or from a column of units
+    timebase: units.Timebase = field(default_factory=units.Timebase)
     signed: bool = False
+    factor: float | None = None  # from Mapping, in place of the unit
 
     @cached_property
     def scale(self) -> float:
-        """What the header's unit makes of a plain number."""
+        """What the unit makes of a plain number."""
+        if self.factor is not None:
+            return self.factor
         if not units.is_percent(self.unit):
-            return units.scale_of(self.unit, self.column, self.period_span)
-        if self.column.kind in ("share", "quantity"):
-            return 0.01
+            return units.scale_of(self.unit, self.column, self.timebase)
+        if self.column.kind in ("share", "ratio", "quantity"):
+            return 0.01 * units.scale_of(self.unit, self.column, self.timebase)
         raise UnreadableError(f"{self.column.name} cannot be a percentage. Give the amount itself.")
 
     def read(self, value: Value) -> float:
         """NaN for a blank."""
-        if is_number(value):
-            number = as_float(value) if isinstance(value, Percent) else self._plain(as_float(value))
+        if isinstance(value, str) and (plain := plain_number(value)) is not None:
+            number = self._plain(plain)
+        elif is_number(value):
+            read = self._share if isinstance(value, Percent) else self._plain
+            number = read(as_float(value))
         elif is_blank(value) or self._says_no_rule(value):
             return math.nan
         else:
@@ -58,12 +66,26 @@ class NumberReader:
         )
 
     def _plain(self, number: float) -> float:
+        if self.column.kind == "ratio" and self.scale == 1 and number > _LARGEST_RATIO:
+            return number / 100
         if self.column.kind == "share" and self.scale == 1 and 1 < number < math.inf:
             raise UnreadableError(
                 f"{self.column.name} of {number:g} could be {number:g}% or {100 * number:g}%. "
                 "Write it with its % sign."
             )
-        return number / 100 if self.scale == 0.01 else number * self.scale
+        return number / 100 if self.scale == 0.01 else self._scaled(number, self.scale)
+
+    def _share(self, share: float) -> float:
+        """A cell that shows its own % sign needs none from the header."""
+        if self.column.name == "Holding rate":
+            return share * units.scale_of(self.unit, self.column, self.timebase)
+        return share
+
+    def _scaled(self, number: float, scale: float) -> float:
+        """A lead time of 3 days takes a whole week. The margin forgives a factor such as 0.143."""
+        if self.column.kind == "periods" and scale != 1 and 0 < number < math.inf:
+            return max(math.ceil(min(number * scale, MAX_NUMBER) * (1 - _ROUNDED_FACTOR)), 1)
+        return number * scale
 
     def _from_text(self, text: str) -> float:
         numeral = read_numeral(text)
@@ -76,14 +98,17 @@ class NumberReader:
             )
         number = self.notation.value(numeral, text)
         if units.is_percent(numeral.unit):
-            return number / 100
-        if numeral.unit:
-            return number * units.scale_of(numeral.unit, self.column, self.period_span)
-        return self._plain(number)
+            return self._share(number / 100)
+        if units.is_time(numeral.unit):
+            span = units.span_of(self.unit) if self.column.kind == "hours" else None
+            unit = f"{numeral.unit} per {span}" if span else numeral.unit
+            return self._scaled(number, units.scale_of(unit, self.column, self.timebase))
+        return number if numeral.unit and self.factor is None else self._plain(number)
 
     def _takes(self, unit: str) -> bool:
         """Kilograms or thousands in one cell would leave the unit of the others in doubt."""
-        return units.is_count(unit) or (self.column.kind in ("hours", "periods") and units.is_time(unit))
+        is_a_time = self.column.kind in ("hours", "periods", "cover")
+        return units.is_count(unit) or (is_a_time and units.is_time(unit))
 
     def _from_time(self, value: Value) -> float:
         """Excel keeps 1:30 as a part of a day."""
@@ -92,7 +117,9 @@ class NumberReader:
         if isinstance(value, datetime.datetime) and value.year <= 1900:
             value = value.replace(tzinfo=None) - _EXCEL_DAY_ZERO
         if isinstance(value, datetime.timedelta) and self.column.kind == "hours":
-            return value.total_seconds() / 3600
+            span = units.span_of(self.unit)
+            hours = value.total_seconds() / 3600
+            return hours * units.scale_of(f"h per {span}" if span else "h", self.column, self.timebase)
         what = "the date " if isinstance(value, datetime.date) else ""
         raise UnreadableError(f"{self.column.name} must be a number, not {what}{text_of(value)}.")
 

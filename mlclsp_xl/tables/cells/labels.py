@@ -59,6 +59,11 @@ class Label(NamedTuple):
             return divmod(self.shown, 100)
         return None
 
+    def first_day(self) -> datetime.date:
+        if self.day is None:
+            raise UnreadableError(f"{quoted(self.text)} is no date.")
+        return self.day
+
     def counted_in(self, span: str | None) -> "Label":
         """The label as a month or a week, if it may be either."""
         year, number = self.year_and_number or (0, 0)

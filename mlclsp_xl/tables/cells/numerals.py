@@ -11,7 +11,7 @@ _PARTS = re.compile(r"([-+]?) ?([\d.,' ]*\d[.,]?(?:e[-+]?\d+)?) ?(-?) ?(%|[^\W\d
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}(?:[' ]\d{3})+(?:[.,]\d*)?")
 _WITH_POINT = re.compile(r"(?:[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|\d*)(?:\.\d*)?(?:e[-+]?\d+)?")
-_PLAIN_DECIMAL = re.compile(r"\d+\.(\d\d?|\d{4,})", re.ASCII)  # most cells of a CSV file, read quickly
+_PLAIN_DECIMAL = re.compile(r"\d+\.(\d\d?|\d{4,})", re.ASCII)
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
 
@@ -31,14 +31,18 @@ class Numeral(NamedTuple):
 DASH = Numeral(0.0, 0.0)
 
 
+def plain_number(text: str) -> float | None:
+    """Of a text that can be read one way only, as most cells of a CSV file can."""
+    is_plain = len(text) <= 60 and ((text.isascii() and text.isdigit()) or _PLAIN_DECIMAL.fullmatch(text))
+    return float(text) if is_plain else None
+
+
 @lru_cache(maxsize=4096)
 def read_numeral(text: str) -> Numeral | None:
     if len(text) > 60:
         return None
-    if text.isascii() and text.isdigit():
-        return Numeral(float(text), float(text))
-    if _PLAIN_DECIMAL.fullmatch(text):
-        return Numeral(float(text), None)
+    if (plain := plain_number(text)) is not None:
+        return Numeral(plain, None if "." in text else plain)
     text = re.sub(_CURRENCY, "", fold(text).replace("’", "'").replace("í", "i")).strip().removeprefix("'")
     if text in ("-", "--"):
         return DASH

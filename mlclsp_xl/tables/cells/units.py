@@ -1,6 +1,7 @@
-"""Units in a header or after a number. Minutes become hours; a unit that changes the meaning is refused."""
+"""Units of time in a header, a cell or a column of their own, and what they make of a number."""
 
 import re
+from typing import NamedTuple
 
 from mlclsp_xl.tables.cells.words import plain_words, quoted
 from mlclsp_xl.tables.log import UnreadableError
@@ -12,17 +13,17 @@ def _meanings(**spellings: str) -> dict[str, str]:
 
 
 _CLOCK = _meanings(
-    hour="h hr hrs hour hours hora horas",
-    minute="m min mins minute minutes minuto minutos",
-    second="s sec secs second seconds seg segundo segundos",
+    hour="h hr hrs hour hours hora horas std stunde stunden",
+    minute="m min mins minute minutes minuto minutos minuten",
+    second="s sec secs second seconds seg segundo segundos sek sekunden",
 )
 _HOURS_IN = {"hour": 1.0, "minute": 1 / 60, "second": 1 / 3600}
 SPANS = _meanings(
-    day="d day days daily dia dias",
-    week="w wk wks week weeks weekly sem semana semanas",
-    month="mo month months monthly mes meses",
+    day="d day days daily dia dias workday workdays tag tage",
+    week="w wk wks week weeks weekly sem semana semanas woche wochen",
+    month="mo month months monthly mes meses monat monate",
     quarter="q qtr quarter quarters trimestre trimestres",
-    year="yr year years yearly annual annum pa ano anos anual",
+    year="yr year years yearly annual annum pa ano anos anual jahr",
     shift="shift shifts turno turnos",
 )
 _PERCENT = {"percent", "percentage", "pct", "porcentaje"}
@@ -37,8 +38,37 @@ _OTHERS = set(
         "eur euro euros usd dollar dollars gbp chf mxn",
     )
 )
-_PER = re.compile(r"/|\b(?:per|por|a)\b", re.IGNORECASE)
-_KNOWN = {*_CLOCK, *SPANS, *_PERCENT, *_THOUSANDS, *_COUNTS, *_OTHERS}
+_WORKING = {"working", "work", "business", "workday", "workdays", "laborables", "habiles"}
+_PER = re.compile(r"/|(?<![^\W_])(?:per|por|pro|a)(?![^\W_])", re.IGNORECASE)
+_KNOWN = {*_CLOCK, *SPANS, *_PERCENT, *_THOUSANDS, *_COUNTS, *_OTHERS, *_WORKING, "calendar", "pro"}
+DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365 / 12, "quarter": 365 / 4, "year": 365.0}
+_IN_A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
+_HOURS_A_PERIOD = ("Hours", "Overtime limit")
+_COSTS_A_PERIOD = ("Holding cost", "Late cost")
+
+
+class Timebase(NamedTuple):
+    """How long a period is, which converting days, weeks and months needs to know."""
+
+    span: str = "week"
+    days: float = 7.0
+    working_days: float = 5.0  # in a week
+    is_assumed: bool = True  # neither the periods' labels nor a setting tell
+    has_weekends: bool = False  # a daily plan has periods for Saturdays or Sundays
+
+    @property
+    def periods_a_year(self) -> float:
+        return _IN_A_YEAR.get(self.span) or 364 / self.days
+
+    def periods_in(self, span: str, is_working: bool) -> float:
+        if span == "day" and is_working and (self.span != "day" or self.has_weekends):
+            return 7 / self.working_days / self.days
+        return DAYS_IN[span] / self.days
+
+    def worked_in_a_period(self, span: str) -> float:
+        """How many of these days, weeks or months one period works."""
+        in_a_year = _IN_A_YEAR | {"day": 52 * self.working_days}
+        return in_a_year[span] / in_a_year.get(self.span, self.periods_a_year)
 
 
 def is_unit(text: str) -> bool:
@@ -58,7 +88,7 @@ def span_of(unit: str) -> str | None:
     return next((SPANS[word] for word in plain_words(unit) if word in SPANS), None)
 
 
-def scale_of(unit: str, column: Column, period_span: str | None) -> float:
+def scale_of(unit: str, column: Column, timebase: Timebase) -> float:
     """What to multiply by, percentages aside, so that the column is in its own unit."""
     words = plain_words(unit)
     span = span_of(unit)
@@ -67,14 +97,36 @@ def scale_of(unit: str, column: Column, period_span: str | None) -> float:
         wanted = "plain numbers, for one unit or lot"
     elif column.kind == "hours" and (_is_rate(unit) or (span and not clock and not is_per(unit))):
         wanted = "hours"
-    elif (span and span != period_span and (period_span or span == "year")) or (
-        clock and column.kind == "periods"
-    ):
-        wanted = "periods" if column.kind == "periods" else "figures for one period"
-        wanted += f", and a period here is a {period_span}" if period_span else ""
+    elif column.kind in ("periods", "cover") and clock:
+        wanted = "periods, days, weeks or months"
+    elif column.kind == "rate" and (span or clock):
+        if not span:
+            return 1 / _HOURS_IN[clock or "hour"]
+        wanted = "units an hour"
+    elif scale := _span_scale(span, not _WORKING.isdisjoint(words), column, timebase):
+        return scale * _HOURS_IN[clock] if clock and column.kind == "hours" else scale
     else:
-        return _HOURS_IN[clock] if clock and column.kind == "hours" else 1.0
-    raise UnreadableError(f"{column.name} is given in {quoted(unit)}, but must be in {wanted}. Convert it.")
+        wanted = f"figures for one period, and a period here is a {timebase.span}"
+    raise UnreadableError(
+        f"{column.name} is given in {quoted(unit)}, but must be in {wanted}. "
+        "Convert it, or give a factor under Multiply by in Mapping."
+    )
+
+
+def _span_scale(span: str | None, is_working: bool, column: Column, timebase: Timebase) -> float | None:
+    """None where the column cannot be converted from that span."""
+    if span is None:
+        return 1.0
+    if span in DAYS_IN and column.name == "Holding rate":
+        return _IN_A_YEAR[span]
+    if span in DAYS_IN and timebase.span != "shift":
+        if column.kind in ("periods", "cover"):
+            return timebase.periods_in(span, is_working)
+        if column.name in _HOURS_A_PERIOD:
+            return timebase.worked_in_a_period(span)
+        if column.name in _COSTS_A_PERIOD:
+            return timebase.days if span == "day" else _IN_A_YEAR[span] / timebase.periods_a_year
+    return 1.0 if span == timebase.span else None
 
 
 def _is_rate(unit: str) -> bool:
@@ -87,11 +139,6 @@ def _is_rate(unit: str) -> bool:
 
 def is_count(unit: str) -> bool:
     return _COUNTS.issuperset(plain_words(unit))
-
-
-def is_under_an_hour(text: str) -> bool:
-    """As "MIN" is. A lone M or S may be anything."""
-    return len(text.strip()) > 1 and _CLOCK.get(text.strip(" .").casefold(), "hour") != "hour"
 
 
 def is_time(unit: str) -> bool:

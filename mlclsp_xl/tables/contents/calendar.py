@@ -26,13 +26,25 @@ class Spot(NamedTuple):
 
 class Calendar:
     def __init__(
-        self, labels: Sequence[Label], later: Sequence[Label] = (), date_order: str | None = None
+        self,
+        labels: Sequence[Label],
+        later: Sequence[Label] = (),
+        date_order: str | None = None,
+        *,
+        earlier: Sequence[Label] = (),
+        length: str | None = None,
+        has_history: bool = False,
+        is_cut: bool = False,
     ) -> None:
-        """`later` holds labels known to follow the horizon, as those of a longer Capacity do."""
+        """`earlier` and `later` hold labels that lie around the horizon, as those of a longer Capacity."""
         self.labels = tuple(labels)
         self.date_order = date_order  # "day" or "month" first, if its own dates in text gave that away
-        self._later = tuple(later)
-        self._by_text = {fold(label.text): period for period, label in enumerate((*labels, *later))}
+        self.has_history = has_history  # First period says where it starts
+        self.is_cut = is_cut  # Last period says where it ends
+        self._length = length
+        self._earlier, self._later = tuple(earlier), tuple(later)
+        around = enumerate((*earlier, *labels, *later), -len(earlier))
+        self._by_text = {fold(label.text): period for period, label in around}
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -49,6 +61,10 @@ class Calendar:
     @cached_property
     def span(self) -> str | None:
         """How long a period is, such as "week", where the labels tell."""
+        if self._length or not self.labels:
+            return self._length
+        if self.dated:
+            return self.dated.span
         units = {label.unit for label in self.labels}
         if len(units) == 1 and units <= _DAYS_IN.keys() and (self.starts or not self.labels[0].day):
             return units.pop()
@@ -59,27 +75,54 @@ class Calendar:
     def find(self, label: Label) -> Spot:
         period = self._by_text.get(fold(label.text))
         if period is not None:
-            return Spot(period, "exact") if period < len(self) else Spot(len(self) - 1, "after")
+            if 0 <= period < len(self):
+                return Spot(period, "exact")
+            return Spot(0, "before") if period < 0 else Spot(len(self) - 1, "after")
         if self.starts:
             label = label.counted_in(self.span)
-        elif label.day and self._dated:
-            return self._dated.find(label)
+        elif self.dated and (label.day or label.year_and_number):
+            return self.dated.find(label)
         if label.day and self.starts and label.unit in ("date", self.span):
             return self._by_day(label.day, label.unit)
-        if spot := self._by_number(label):
+        if label.day and self.starts and (label.unit, self.span) == ("week", "month"):
+            return self._by_day(label.day + datetime.timedelta(3), "date")
+        if spot := self._by_number(label) or self._outside(label):
             return spot
         raise self.unknown(label)
 
+    def _outside(self, label: Label) -> Spot | None:
+        """Among the labels around the horizon, in another spelling."""
+        for labels, spot in ((self._earlier, Spot(0, "before")), (self._later, Spot(len(self) - 1, "after"))):
+            if labels and (found := Calendar(labels)._by_number(label)) and found.fit in ("exact", "inside"):
+                return spot
+        return None
+
+    def days(self) -> tuple[datetime.date, datetime.date] | None:
+        """The first and the last day of the horizon, where the labels tell."""
+        own = self.dated or self
+        if not own.starts:
+            return None
+        is_open_ended = len(own) == 1 and not own.span
+        return own.starts[0], own.starts[0] if is_open_ended else own._end - datetime.timedelta(1)
+
     @cached_property
-    def _dated(self) -> "Calendar | None":
-        """Labels such as 2027-03 or 202703 as months or weeks, where they show which they count."""
+    def counted_span(self) -> str | None:
+        """Whether labels such as 2027-03 or 202703 count months or weeks, where they show it."""
         pairs = [pair for label in self.labels if (pair := label.year_and_number)]
-        if len(pairs) < len(self):
+        if len(pairs) < len(self) or not pairs:
             return None
         highest = max(number for _, number in pairs)
         is_iso_month = all(_ISO_MONTH.fullmatch(label.text) for label in self.labels)
         is_monthly = highest <= 12 and (is_iso_month or pairs[0][0] != pairs[-1][0])
-        span = "month" if is_monthly else "week" if highest > 13 else None  # some years have 13 periods
+        return self._length or (
+            "month" if is_monthly else "week" if highest > 13 else None
+        )  # or 13 periods a year
+
+    @cached_property
+    def dated(self) -> "Calendar | None":
+        """Such labels with their days."""
+        if (span := self.counted_span) is None:
+            return None
         dated = Calendar([label.counted_in(span) for label in self.labels])
         return dated if dated.starts else None
 
@@ -105,6 +148,8 @@ class Calendar:
         last = self.starts[-1]
         if self._later and self._later[0].day:
             return self._later[0].day
+        if len(self) == 1 and self.span in ("day", "week"):
+            return last + datetime.timedelta(1 if self.span == "day" else 7)
         gap = (last - self.starts[-2]).days if len(self) > 1 else _DAYS_IN.get(self.span or "", (0, 0))[1]
         if not gap:
             raise UnreadableError(

@@ -1,78 +1,169 @@
-"""Settles the periods of a plan from Demand, and from Capacity where Demand is a list."""
+"""Settles the periods of a plan from Demand and Settings, and from Capacity where Demand is a list."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 from mlclsp_xl.model.notes import Cell
-from mlclsp_xl.tables.cells.labels import Label, read_label
+from mlclsp_xl.tables.cells.labels import Label
 from mlclsp_xl.tables.cells.words import fold, quoted
-from mlclsp_xl.tables.contents.calendar import Calendar
-from mlclsp_xl.tables.contents.columns import Position, read_labels
-from mlclsp_xl.tables.limits import MAX_PERIODS
+from mlclsp_xl.tables.contents.calendar import Calendar, Spot
+from mlclsp_xl.tables.contents.columns import date_orders
+from mlclsp_xl.tables.contents.placing import label_cell, label_values, labels_in
+from mlclsp_xl.tables.contents.ruled import Placed, Wanted, refuse_empty_horizon, ruled_calendar
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.shape.layout import Layout
 
-_LATEST_START_FROM_ONE = 12  # a list that starts at 3 counts from 1; one that starts at 40 counts weeks
 
-
-class Placed(NamedTuple):
-    label: Label
-    cell: Cell
-
-
-def label_positions(layout: Layout) -> list[Position]:
-    """The cells that name periods: in the header, or down the Period column."""
-    if "Period" in layout.columns:
-        return [(row, layout.columns["Period"]) for row in layout.rows]
-    return [(layout.header, column) for column in layout.periods]
-
-
-def table_labels(layout: Layout, calendar: Calendar | None, log: Log) -> list[Label | None]:
-    """One for each of `label_positions`; None after a fault."""
-    positions = label_positions(layout)
-    order = calendar.date_order if calendar else None
-    if calendar and calendar.starts and layout.periods and not order:
-        order = _order_that_fits(layout, calendar)
-    return read_labels(layout.grid, positions, order, log)
-
-
-def _order_that_fits(layout: Layout, calendar: Calendar) -> str | None:
-    """A header of dates such as 01/02/2026 is no guess if only one reading gives all the periods."""
-    for order in ("day", "month"):
-        labels = read_labels(layout.grid, label_positions(layout), order, Log())
-        if {label.day for label in labels if label} >= set(calendar.starts):
-            return order
-    return None
-
-
-def find_calendar(demand: Layout, capacity: Layout | None, log: Log) -> Calendar | None:
+def find_calendar(
+    demands: Sequence[Layout], capacities: Sequence[Layout], wanted: Wanted, log: Log
+) -> Calendar | None:
     """None after a fault."""
-    if demand.periods:
-        return _from_header(demand, capacity, log)
-    order = _date_order(demand)
-    if capacity is None or not label_positions(capacity):
-        return _from_whole_numbers(demand, log)
-    offered = _header_labels(capacity, order, log)
-    return _up_to_last_demand(demand, offered, order or _date_order(capacity), log) if offered else None
+    wide = next((each for each in demands if each.periods), None)
+    capacity = next((each for each in capacities if each.periods or each.has("Period")), None)
+    order = next(filter(None, map(_date_order, [*demands, *capacities])), None)
+    if (settled := _settled(wanted, order, log)) is None:
+        return None
+    wanted, order = settled
+    others = [each for demand in demands if demand is not wide for each in _named(demand, order, log)]
+    if not (wide or others or (wanted.first and wanted.last)):
+        if not any(each.rows for each in demands):
+            log.error("Demand has no rows, so the plan has no periods.", demands[0].header_cell())
+        return None
+    if wide is None and capacity is None:
+        _warn_of_monthly_dates(others, wanted, log)
+        return ruled_calendar(others, None, wanted, order, log)
+    laid_out = _header_labels(wide or capacity or demands[0], order, log)
+    if laid_out is None:
+        return None
+    laid_out = laid_out if wide else _unshuffled(laid_out)
+    columns = Calendar([each.label for each in laid_out], date_order=order)
+    is_regrouped = bool(wanted.length and columns.span and wanted.length != columns.span)
+    if is_regrouped and not columns.days():
+        text = (
+            f"these periods are {columns.span}s without dates, so Period length cannot be a {wanted.length}."
+        )
+        log.error(text, laid_out[0].cell)
+        return None
+    if is_regrouped and not wide:
+        return ruled_calendar(others, None, wanted, order, log)
+    if wide and (is_regrouped or _reaches_past(columns, others, wanted)):
+        dated = [
+            each._replace(label=own)
+            for each, own in zip(laid_out, (columns.dated or columns).labels, strict=True)
+        ]
+        named = [*dated, *(each for each in others if is_regrouped or _spot(columns, each.label) is not None)]
+        if is_regrouped or ruled_calendar(named, columns, wanted, order, Log()):
+            return ruled_calendar(named, columns, wanted, order, log)
+    last = len(columns) - 1 if wide else _last_named(columns, others)
+    later = _later_in(capacity, columns, order) if wide and capacity else []
+    return _part_of(laid_out, later, last, wanted, order, log)
+
+
+def _settled(wanted: Wanted, order: str | None, log: Log) -> tuple[Wanted, str | None] | None:
+    """First period and Last period, where they are dates in text, and the order of day and month."""
+    ends = [each for each in (wanted.first, wanted.last) if each]
+    order = order or next((each.label.order for each in ends if each.label.order), None)
+    for each in ends:
+        try:
+            each.label.settled(order)
+        except UnreadableError as fault:
+            log.error(str(fault), each.cell)
+            return None
+    first, last = (
+        each and each._replace(label=each.label.settled(order)) for each in (wanted.first, wanted.last)
+    )
+    return wanted._replace(first=first, last=last), order
 
 
 def _date_order(layout: Layout) -> str | None:
-    labels = read_labels(layout.grid, label_positions(layout), None, Log())
-    orders = {label.order for label in labels if label and label.order}
+    orders = date_orders(label_values(layout))
     return orders.pop() if len(orders) == 1 else None
 
 
-def _placed(layout: Layout, labels: list[Label | None]) -> list[Placed]:
-    places = zip(labels, label_positions(layout), strict=True)
-    return [Placed(label, layout.grid.cell(*position)) for label, position in places if label]
+def _named(layout: Layout, order: str | None, log: Log) -> list[Placed]:
+    """Each period that a source of Demand names, once."""
+    labels = labels_in(layout, order, log)
+    first = dict(zip(reversed(labels), range(len(labels) - 1, -1, -1), strict=True))
+    return [Placed(label, label_cell(layout, first[label])) for label in dict.fromkeys(labels) if label]
+
+
+def _warn_of_monthly_dates(named: Sequence[Placed], wanted: Wanted, log: Log) -> None:
+    if (
+        not wanted.length
+        and len(named) > 2
+        and all(label.unit == "date" and label.day and label.day.day == 1 for label, _ in named)
+    ):
+        text = "every date of Demand is the first of a month, but the plan is in weeks. Set Period length."
+        log.assume("Demand", text, named[0].cell)
+
+
+def _spot(calendar: Calendar, label: Label) -> Spot | None:
+    try:
+        return calendar.find(label)
+    except UnreadableError:
+        return None
+
+
+def _reaches_past(columns: Calendar, others: Sequence[Placed], wanted: Wanted) -> bool:
+    """Whether the plan needs periods for which Demand's header has no column."""
+    for fit, end in (("before", wanted.first), ("after", wanted.last)):
+        if any(
+            (spot := _spot(columns, each.label)) and spot.fit == fit for each in ([end] if end else others)
+        ):
+            return True
+    return False
+
+
+def _last_named(columns: Calendar, named: Sequence[Placed]) -> int:
+    """Rows that name no period of Capacity are left for the reading of Demand to refuse."""
+    spots = (_spot(columns, each.label) for each in named)
+    return max((spot.period if spot else len(columns) - 1 for spot in spots), default=0)
+
+
+def _later_in(capacity: Layout, columns: Calendar, order: str | None) -> list[Label]:
+    """The labels with which Capacity goes on after Demand's last."""
+    offered = [each.label for each in (capacity.periods and _header_labels(capacity, order, Log())) or ()]
+    texts, own = ([fold(label.text) for label in labels] for labels in (offered, columns.labels))
+    end = texts.index(own[-1]) + 1 if own[-1] in texts else 0
+    return offered[end:] if texts[:end][-len(own) :] == own else []
+
+
+def _part_of(
+    laid_out: list[Placed], later: list[Label], last: int, wanted: Wanted, order: str | None, log: Log
+) -> Calendar | None:
+    """Of the periods that have a column, those from First period to Last period, or else to `last`."""
+    labels = [each.label for each in laid_out]
+    whole = Calendar(labels, later, order, length=wanted.length)
+    ends = []
+    for end in (wanted.first, wanted.last):
+        spot = end and _spot(whole, end.label)
+        if end and not (spot and spot.fit in ("exact", "inside")):
+            log.error(str(whole.unknown(end.label)), end.cell)
+            return None
+        ends.append(spot.period if spot else None)
+    first = ends[0] or 0
+    last = max(last, first) if ends[1] is None else ends[1]
+    if last < first:
+        refuse_empty_horizon(wanted, log)
+        return None
+    _warn_of_jumps(laid_out[first : last + 1], log)
+    return Calendar(
+        labels[first : last + 1],
+        [*labels[last + 1 :], *later],
+        order,
+        earlier=labels[:first],
+        length=wanted.length or (whole.span if last - first + 1 < len(labels) else None),
+        has_history=bool(wanted.first),
+        is_cut=bool(wanted.last),
+    )
 
 
 def _header_labels(layout: Layout, order: str | None, log: Log) -> list[Placed] | None:
     """A table's periods in their order, each once."""
-    labels = read_labels(layout.grid, label_positions(layout), order, log)
+    labels = labels_in(layout, order, log)
     if None in labels:
         return None
-    placed = _placed(layout, labels)
+    placed = [Placed(label, label_cell(layout, index)) for index, label in enumerate(labels) if label]
     if not layout.periods:
         placed = list({each.label.text: each for each in placed}.values())
         if len({each.label.unit for each in placed}) == 1:
@@ -88,21 +179,6 @@ def _are_distinct(placed: list[Placed], log: Log) -> bool:
             log.error(f"the period {quoted(label.text)} is named twice.", first, cell)
             sound = False
     return sound
-
-
-def _from_header(demand: Layout, capacity: Layout | None, log: Log) -> Calendar | None:
-    order = _date_order(demand) or (_date_order(capacity) if capacity else None)
-    placed = _header_labels(demand, order, log)
-    if placed is None:
-        return None
-    labels = [each.label for each in placed]
-    _warn_of_jumps(placed, log)
-    offered = capacity and capacity.periods and _header_labels(capacity, order, Log())
-    texts = [fold(each.label.text) for each in offered or ()]
-    own = [fold(label.text) for label in labels]
-    in_step = own[-1] in texts and texts[: texts.index(own[-1]) + 1][-len(own) :] == own
-    later = [each.label for each in offered[texts.index(own[-1]) + 1 :]] if offered and in_step else []
-    return Calendar(labels, later, order)
 
 
 def _warn_of_jumps(placed: list[Placed], log: Log) -> None:
@@ -142,49 +218,3 @@ def _unshuffled(placed: list[Placed]) -> list[Placed]:
 def _place_in_time(placed: Placed) -> tuple[int, float]:
     label = placed.label
     return label.day.toordinal() if label.day else label.year or 0, label.number or 0
-
-
-def _up_to_last_demand(demand: Layout, offered: list[Placed], order: str | None, log: Log) -> Calendar | None:
-    """Rows that name no period of Capacity are left for the reading of Demand to refuse."""
-    offered = _unshuffled(offered)
-    labels = [each.label for each in offered]
-    whole = Calendar(labels, (), order)
-    last = -1
-    for label in set(table_labels(demand, whole, Log())):
-        try:
-            last = max(last, whole.find(label).period if label else 0)
-        except UnreadableError:
-            last = len(labels) - 1
-    if last < 0:
-        log.error("Demand has no rows, so the plan has no periods.", demand.cell(demand.header))
-        return None
-    _warn_of_jumps(offered[: last + 1], log)
-    return Calendar(labels[: last + 1], labels[last + 1 :], order)
-
-
-def _from_whole_numbers(demand: Layout, log: Log) -> Calendar | None:
-    labels = table_labels(demand, None, log)
-    placed = _placed(demand, labels)
-    numbered = {int(label.shown): cell for label, cell in placed if isinstance(label.shown, int)}
-    odd = [cell for label, cell in placed if not isinstance(label.shown, int)]
-    if odd:
-        text = "in a list, Period must be a whole number, unless Capacity has one column per period."
-        log.error(f"{text} Add those columns, or give Demand one column per period.", *odd[:3])
-    elif not demand.rows:
-        log.error("Demand has no rows, so the plan has no periods.", demand.cell(demand.header))
-    if odd or not numbered:
-        return None
-    first, last = min(numbered), max(numbered)
-    if first > 190_000 and first // 100 != last // 100:
-        text = f"{first} to {last} look like years with weeks or months, so the gaps cannot be filled."
-        log.error(f"{text} Give Demand or Capacity one column per period.", numbered[first], numbered[last])
-        return None
-    if 1 < first <= _LATEST_START_FROM_ONE:
-        log.note(f"Demand starts in period {first}; the plan starts in period 1.", numbered[first])
-        first = 1
-    elif first > _LATEST_START_FROM_ONE:
-        text = f"the plan starts in period {first}, as Demand does."
-        log.note(f"{text} To start sooner, add a row with a Quantity of 0.", numbered[first])
-    if last - first >= MAX_PERIODS:
-        log.refuse(f"periods {first} to {last} are more than {MAX_PERIODS:,}.", numbered[last])
-    return Calendar([read_label(number) for number in range(first, last + 1)])

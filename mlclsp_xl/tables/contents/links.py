@@ -1,118 +1,205 @@
-"""The tables without periods: Costs, Items, Resources, BOM and Routing."""
+"""BOM and Routing: figures for pairs of codes."""
 
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mlclsp_xl.model.arrays import Indices
-from mlclsp_xl.tables.cells.codes import Codes, code_of
-from mlclsp_xl.tables.cells.values import error_code, is_blank, is_dash, rough_number, text_of
-from mlclsp_xl.tables.cells.words import quoted
+from mlclsp_xl.model.arrays import Indices, Vector
+from mlclsp_xl.model.notes import Cell
+from mlclsp_xl.tables import vocabulary
+from mlclsp_xl.tables.cells.codes import Codes
+from mlclsp_xl.tables.cells.measures import conversion
+from mlclsp_xl.tables.cells.values import is_blank, text_of
+from mlclsp_xl.tables.cells.words import plain_words, quoted, some, squash
 from mlclsp_xl.tables.contents.columns import Columns
-from mlclsp_xl.tables.contents.draft import Listing
-from mlclsp_xl.tables.log import Log
-from mlclsp_xl.tables.schema import BOM, RESOURCES, ROUTING, Table
+from mlclsp_xl.tables.contents.draft import Listing, Origin
+from mlclsp_xl.tables.contents.scaling import into_item_units
+from mlclsp_xl.tables.mapping.account import Account
+from mlclsp_xl.tables.schema import BOM, ROUTING, Table
+from mlclsp_xl.tables.shape.headers import split_unit
 from mlclsp_xl.tables.shape.layout import Layout
 
-
-def list_codes(layout: Layout | None, codes: Codes, most: int, log: Log) -> None:
-    """Fill `codes` from the first column of Costs or Capacity."""
-    if layout is None:
-        codes.complete = False
-        return
-    key = layout.table.columns[0]
-    for row in layout.rows:
-        value = layout.value(row, key.name)
-        if not is_blank(value) and not error_code(value) and codes.add(code_of(value)) >= most:
-            log.refuse(f"{layout.table.name} has more than {most:,} {key.kind}s.", layout.cell(row))
+Arrays = dict[str, NDArray[Any]]
 
 
-def read_keyed(table: Table, columns: Columns | None, codes: Codes, signed: Collection[str] = ()) -> Listing:
-    """One entry for each of the codes, whether it has a row or not."""
-    key = table.columns[0].name
-    index = columns.codes(key, codes) if columns else np.zeros(0, np.int64)
-    values = {column.name: np.full(len(codes), np.nan) for column in table.columns if column.is_number}
-    if columns is None:
-        return Listing(values)
-    columns.refuse_repeats(lambda entry: quoted(codes.names[index[entry]]), index)
-    rows = dict(zip(index.tolist(), columns.layout.rows, strict=True))
-    if table is RESOURCES:
-        columns, index = _with_overtime(columns, index)
-    for name, numbers in values.items():
-        numbers[index[index >= 0]] = columns.numbers(name, signed=name in signed)[index >= 0]
-    return Listing(values, columns.layout, rows)
+def read_bom(
+    sources: Sequence[Columns], items: Codes, item_units: Sequence[str], account: Account
+) -> Listing:
+    parts = []
+    for columns in sources:
+        layout = columns.layout
+        parent, component = (columns.codes(name, items) for name in ("Parent", "Component"))
+        quantity = columns.numbers("Quantity") * into_item_units(
+            layout, "Quantity", component, item_units, columns.log
+        )
+        quantity /= columns.divisors("Parent quantity", "Quantity") * columns.divisors("Yield", "Quantity")
+        _warn_of_mixed_units(columns, component, items, item_units)
+        _report_added(columns, _pair_numbers(parent, component), account)
+        values = {
+            "Parent": parent,
+            "Component": component,
+            "Quantity": quantity,
+            "Scrap": columns.numbers("Scrap"),
+        }
+        parts.append((layout, values))
+    listing = _stacked(BOM, parts)
+    _warn_of_shared_pairs(listing, BOM, items, sources)
+    return listing
 
 
-def _with_overtime(columns: Columns, index: Indices) -> tuple[Columns, Indices]:
-    """Under a limit of 0 there is no overtime, whichever a dash for its cost may mean."""
-    layout = columns.layout
-    kept = [
-        entry
-        for entry, row in enumerate(layout.rows)
-        if not is_dash(layout.value(row, "Overtime cost"))
-        or rough_number(layout.value(row, "Overtime limit")) != 0
-    ]
-    layout = replace(layout, rows=tuple(layout.rows[entry] for entry in kept))
-    return replace(columns, layout=layout), index[kept]
+def read_routing(sources: Sequence[Columns], items: Codes, resources: Codes, account: Account) -> Listing:
+    """One entry for each item and resource: operations on one resource add up."""
+    parts = []
+    for columns in sources:
+        item, resource = columns.codes("Item", items), _routed_resources(columns, resources)
+        times = {
+            "Setup time": columns.numbers("Setup time", blank_is_zero=True),
+            "Unit time": _unit_times(columns),
+        }
+        _report_added(columns, _pair_numbers(item, resource), account)
+        _warn_of_unclear_operations(columns, item, resource, items)
+        parts.append((columns.layout, {"Item": item, "Resource": resource, **times}))
+    listing = _stacked(ROUTING, parts)
+    _warn_of_shared_pairs(listing, ROUTING, items, sources)
+    return one_entry_a_pair(listing)
 
 
-def descriptions(listing: Listing, count: int) -> tuple[str, ...]:
-    """A description decides nothing, so one that shows an error is merely blank."""
-    layout = listing.layout
-    if layout is None or "Description" not in layout.columns:
-        return ()
-    values = (
-        layout.value(listing.rows[item], "Description") if item in listing.rows else None
-        for item in range(count)
+def one_entry_a_pair(routing: Listing) -> Listing:
+    _, first, pair = np.unique(
+        _pair_numbers(routing["Item"], routing["Resource"]), return_index=True, return_inverse=True
     )
-    texts = tuple("" if error_code(value) else text_of(value) for value in values)
-    return texts if any(texts) else ()
+    values = {name: routing[name][first] for name in ("Item", "Resource")}
+    for name in ("Setup time", "Unit time"):
+        values[name] = np.bincount(pair, np.nan_to_num(routing[name]), len(first)).astype(float)
+    return Listing(
+        values, {new: routing.rows[old] for new, old in enumerate(first.tolist()) if old in routing.rows}
+    )
 
 
-def read_bom(columns: Columns | None, items: Codes) -> Listing:
-    if columns is None:
-        return _no_rows(BOM)
-    return _pairs(columns, {name: columns.codes(name, items) for name in ("Parent", "Component")})
+def flagged_phantoms(layout: Layout, name: str, index: Indices) -> Iterator[int]:
+    """Under a header such as Type only the word counts, and under Phantom a yes does too."""
+    is_flag = name == "Phantom" and (
+        layout.rule_for(name) or split_unit(layout.title(name), layout.table.column(name).spellings)
+    )
+    words = vocabulary.words("phantom", "kit") if name == "BOM type" else vocabulary.words("phantom")
+    values = layout.values(name)
+    texts = {value: text_of(value) for value in set(values)}
+    phantom = {
+        value
+        for value, text in texts.items()
+        if (is_flag and squash(text) in vocabulary.words("yes"))
+        or (words & set(plain_words(text)) and not vocabulary.words("not") & set(plain_words(text)))
+    }
+    return (key for key, value in zip(index.tolist(), values, strict=True) if key >= 0 and value in phantom)
 
 
-def read_routing(columns: Columns | None, items: Codes, resources: Codes) -> Listing:
-    if columns is None:
-        return _no_rows(ROUTING)
-    item, resource = columns.codes("Item", items), _routed_resources(columns, resources)
+def _pair_numbers(first: Indices, second: Indices) -> Indices:
+    return np.where(np.minimum(first, second) >= 0, first * (second.max(initial=0) + 1) + second, -1)
 
-    def pair(entry: int) -> str:
-        on = f" on {quoted(resources.names[resource[entry]])}" if resources.names else ""
-        return quoted(items.names[item[entry]]) + on
 
-    columns.refuse_repeats(pair, item, resource)
-    return _pairs(columns, {"Item": item, "Resource": resource})
+def _unit_times(columns: Columns) -> Vector:
+    layout = columns.layout
+    if not layout.has("Rate"):
+        return columns.numbers("Unit time") / columns.divisors("Base quantity", "Unit time")
+    rate = columns.numbers("Rate")
+    for entry in np.flatnonzero(~(rate > 0)).tolist():
+        columns.log.error("Rate must be above 0.", columns.cell(entry, "Rate"))
+    text = f"Unit time is one hour divided by {quoted(layout.title('Rate'))}"
+    columns.log.record("Conversion", layout.source, text, cell=layout.header_cell("Rate"))
+    return 1 / np.where(rate > 0, rate, np.inf)
 
 
 def _routed_resources(columns: Columns, resources: Codes) -> Indices:
     layout = columns.layout
     only_one = len(resources) == 1 or not resources.complete
-    if "Resource" in layout.columns:
-        if not (only_one and all(is_blank(layout.value(row, "Resource")) for row in layout.rows)):
+    if layout.has("Resource"):
+        if not (only_one and all(map(is_blank, layout.values("Resource")))):
             return columns.codes("Resource", resources)
     elif not only_one and layout.rows:
-        text = "Routing needs a Resource column, because Capacity has more than one resource."
-        columns.log.error(text, layout.cell(layout.header))
-    return np.full(len(layout.rows), 0 if len(resources) == 1 else -1, np.int64)
+        text = (
+            f"{layout.source} needs a Resource column, because {resources.home} has more than one resource."
+        )
+        columns.log.error(text, layout.header_cell())
+    return np.full(len(layout.rows), 0 if only_one else -1, np.int64)
 
 
-def _pairs(columns: Columns, keys: dict[str, Indices]) -> Listing:
+def _stacked(table: Table, parts: Sequence[tuple[Layout, Arrays]]) -> Listing:
     """The rows whose two keys could be read."""
+    stacks = {column.name: [np.zeros(0, float if column.is_number else np.int64)] for column in table.columns}
+    origins: list[Origin] = []
+    for layout, values in parts:
+        kept = np.flatnonzero(np.minimum(*(values[column.name] for column in table.columns[:2])) >= 0)
+        origins += [Origin(layout, entry) for entry in kept.tolist()]
+        for name, stack in stacks.items():
+            stack.append(values[name][kept])
+    return Listing({name: np.concatenate(stack) for name, stack in stacks.items()}, dict(enumerate(origins)))
+
+
+def _report_added(columns: Columns, pairs: Indices, account: Account) -> None:
+    known = pairs[pairs >= 0]
+    if added := len(known) - len(np.unique(known)):
+        what = "a parent and component" if columns.layout.table is BOM else "an item and resource"
+        columns.log.record(
+            "Conversion", columns.layout.source, f"Further rows of {what}, which are added", added
+        )
+        account.added_up(columns.layout, pairs)
+
+
+def _warn_of_shared_pairs(listing: Listing, table: Table, items: Codes, sources: Sequence[Columns]) -> None:
+    first: dict[int, int] = {}
+    keys = listing[table.key.name]
+    pairs = _pair_numbers(keys, listing[table.columns[1].name]).tolist() if len(sources) > 1 else []
+    for entry, pair in enumerate(pairs):
+        earlier = first.setdefault(pair, entry)
+        one, other = listing.rows[earlier].layout, listing.rows[entry].layout
+        if one is not other:
+            text = f"{one.source} and {other.source} have the same rows of {table.name}, which were added up."
+            sources[0].log.assume(other.source, text, *listing.cells(earlier, ""), *listing.cells(entry, ""))
+
+
+def _warn_of_mixed_units(
+    columns: Columns, component: Indices, items: Codes, item_units: Sequence[str]
+) -> None:
+    """Without the item's own unit there is nothing to convert to."""
     layout = columns.layout
-    numbers = {
-        column.name: columns.numbers(column.name) for column in layout.table.columns if column.is_number
-    }
-    kept = np.flatnonzero(np.minimum(*keys.values()) >= 0)
-    values = {name: column[kept] for name, column in (*keys.items(), *numbers.items())}
-    return Listing(values, layout, {entry: layout.rows[old] for entry, old in enumerate(kept.tolist())})
+    if not layout.has("Unit"):
+        return
+    first: dict[int, str] = {}
+    mixed: dict[str, Cell] = {}
+    for entry, (key, value) in enumerate(zip(component.tolist(), layout.values("Unit"), strict=True)):
+        unit = squash(text_of(value))
+        has_own = key >= len(item_units) or item_units[key]
+        if key >= 0 and unit and not has_own and conversion(unit, first.setdefault(key, unit)) != 1:
+            mixed.setdefault(items.names[key], columns.cell(entry, "Unit"))
+    if mixed:
+        text = (
+            f"{some(mixed)} is used in more than one unit, and none was converted. Give Items a column Unit."
+        )
+        columns.log.assume(layout.source, text, *mixed.values())
 
 
-def _no_rows(table: Table) -> Listing:
-    return Listing(
-        {column.name: np.zeros(0, float if column.is_number else np.int64) for column in table.columns}
+def _warn_of_unclear_operations(columns: Columns, item: Indices, resource: Indices, items: Codes) -> None:
+    layout = columns.layout
+    first: dict[object, int] = {}
+    unclear: dict[str, int] = {}
+    is_numbered = layout.has("Operation")
+    rows = (
+        layout.values("Operation") if is_numbered else [tuple(layout.grid.rows[row]) for row in layout.rows]
     )
+    for entry, (key, on, row) in enumerate(zip(item.tolist(), resource.tolist(), rows, strict=True)):
+        earlier = first.setdefault((key, row), entry)
+        if key >= 0 and earlier != entry and not is_blank(row) and (resource[earlier] != on) == is_numbered:
+            unclear.setdefault(items.names[key], entry)
+    if unclear and is_numbered:
+        title = quoted(layout.title("Operation"))
+        text = f"one {title} of {some(unclear)} is on several resources, and takes hours on each."
+        advice = "If they are alternatives, keep one with a filter in Mapping."
+    else:
+        text, advice = (
+            f"{layout.source} has the same row twice for {some(unclear or [''])}.",
+            "Their hours were added up.",
+        )
+    if unclear:
+        columns.log.assume(layout.source, f"{text} {advice}", *map(columns.cell, unclear.values()))

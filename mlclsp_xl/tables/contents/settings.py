@@ -2,20 +2,23 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.cells import units
 from mlclsp_xl.tables.cells.amounts import NumberReader, checked
 from mlclsp_xl.tables.cells.codes import Codes
+from mlclsp_xl.tables.cells.labels import Label, read_label
 from mlclsp_xl.tables.cells.notation import Notation
 from mlclsp_xl.tables.cells.numerals import read_numeral
 from mlclsp_xl.tables.cells.values import is_blank, is_number, refuse_error, text_of
 from mlclsp_xl.tables.cells.words import did_you_mean, listed, quoted, squash
+from mlclsp_xl.tables.contents.ruled import Placed, Wanted
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.schema import ALL_SETTINGS, SETTINGS, Column, Kind, Setting
-from mlclsp_xl.tables.shape.body import find_table
+from mlclsp_xl.tables.shape.finding import find_table
 from mlclsp_xl.tables.shape.headers import match_columns, split_unit
 from mlclsp_xl.tables.shape.layout import Layout, filled_rows
 
@@ -24,13 +27,22 @@ _KINDS: dict[Setting, Kind] = {
     schema.GAP: "share",
     schema.SEED: "quantity",
     schema.FROZEN_PERIODS: "periods",
+    schema.WORKING_DAYS: "quantity",
+    schema.HOLDING_RATE: "share",
+    schema.SETUP_RATE: "money",
+    schema.ORDER_COST: "money",
 }
 _CHOICES = {
     "yes": "yes y true on x 1 si s verdadero",
     "no": "no n false off 0 falso",
     "on hand": "onhand installation local disponible enmano",
     "echelon": "echelon escalon deescalon",
+    **{
+        span: " ".join(f"{word} 1{word}" for word, own in units.SPANS.items() if own == span)
+        for span in units.DAYS_IN
+    },
 }
+_USUAL_TIMEBASE = units.Timebase()
 _LARGEST_SEED = 2**32 - 1
 
 
@@ -67,11 +79,11 @@ def _with_header(grid: Grid) -> Grid:
     """Settings are often listed under no header."""
     for row in filled_rows(grid):
         values = grid.rows[row]
-        if len(match_columns(values, SETTINGS)) == len(SETTINGS.columns):
+        if len(match_columns(values, SETTINGS.columns)) == len(SETTINGS.columns):
             break
         if (column := next((c for c, value in enumerate(values) if _named(value)), None)) is not None:
             start = next(r for r in range(row + 1) if r == row or _is_pair(grid, r, column))
-            start += bool(match_columns(grid.rows[start], SETTINGS)) and start < row
+            start += bool(match_columns(grid.rows[start], SETTINGS.columns)) and start < row
             header = [None] * column + [each.name for each in SETTINGS.columns]
             return replace(grid, rows=[header, *grid.rows[start:]], top=grid.top + start - 1)
     return grid
@@ -81,11 +93,24 @@ def _is_pair(grid: Grid, row: int, column: int) -> bool:
     return sum(not is_blank(value) for value in grid.rows[row][column : column + 2]) == 2
 
 
+def wanted_horizon(layout: Layout | None) -> Wanted:
+    """The calendar comes before the other settings, which may be in weeks or days. Faults are logged then."""
+    values, cells = read_settings(layout, _USUAL_TIMEBASE, Log())
+    first, last = (
+        Placed(values[name], cells[name]._replace(column=layout.header_cell("Value").column))
+        if layout and name in values
+        else None
+        for name in (schema.FIRST_PERIOD.name, schema.LAST_PERIOD.name)
+    )
+    working_days = values.get(schema.WORKING_DAYS.name, _USUAL_TIMEBASE.working_days)
+    return Wanted(values.get(schema.PERIOD_LENGTH.name), first, last, working_days)
+
+
 def read_settings(
-    layout: Layout | None, period_span: str | None, log: Log
-) -> tuple[dict[str, float | str], dict[str, Cell]]:
-    """Every setting's value, and the cell of each that was typed."""
-    values = {setting.name: setting.default for setting in ALL_SETTINGS}
+    layout: Layout | None, timebase: units.Timebase, log: Log
+) -> tuple[dict[str, Any], dict[str, Cell]]:
+    """The value of each setting that has one, and the cell of each that is named."""
+    values: dict[str, Any] = {}
     cells: dict[str, Cell] = {}
     if layout is None:
         return values, cells
@@ -98,21 +123,20 @@ def read_settings(
                 log.error(
                     f"{setting.name} is in Settings more than once. Keep one row.", cells[setting.name], cell
                 )
-            cell = layout.cell(row, "Value")
-            values[setting.name] = setting_value(
-                setting, layout.value(row, "Value"), notation, unit, period_span
-            )
+            cell, value = layout.cell(row, "Value"), layout.value(row, "Value")
+            if not is_blank(value):
+                values[setting.name] = setting_value(setting, value, notation, unit, timebase)
         except UnreadableError as fault:
             log.error(str(fault), cell)
     return values, cells
 
 
 def setting_value(
-    setting: Setting, value: Value, notation: Notation, unit: str = "", period_span: str | None = None
-) -> float | str:
-    if is_blank(value):
-        return setting.default
+    setting: Setting, value: Value, notation: Notation, unit: str, timebase: units.Timebase
+) -> float | str | Label:
     refuse_error(value)
+    if setting in (schema.FIRST_PERIOD, schema.LAST_PERIOD):
+        return read_label(value, notation.grid.date1904)
     if setting.choices:
         spelt = squash(text_of(value))
         for choice in setting.choices:
@@ -130,7 +154,11 @@ def setting_value(
         and not notation.grid.marks_percent
     ):
         raise UnreadableError("Gap may or may not be shown as a percentage. Take the % out of its name.")
-    return checked_setting(setting, NumberReader(column, notation, unit, period_span).read(value))
+    if setting is schema.HOLDING_RATE and is_number(value) and value < 1 and not notation.grid.marks_percent:
+        unit = unit.replace("%", "")  # formulas and frames hand over 25% as 0.25
+    if setting is schema.WORKING_DAYS:
+        unit = ""  # "per week" is what it means anyway
+    return checked_setting(setting, NumberReader(column, notation, unit, timebase).read(value))
 
 
 def _seconds(value: Value, column: Column, notation: Notation, unit: str) -> float:
@@ -147,6 +175,8 @@ def checked_setting(setting: Setting, number: float) -> float:
         raise UnreadableError("Time limit must be more than 0 seconds.")
     if setting is schema.GAP and number >= 1:
         raise UnreadableError("Gap must be under 100%. Write it with its % sign, as in 1%.")
+    if setting is schema.WORKING_DAYS and not 1 <= number <= 7:
+        raise UnreadableError("Working days must be from 1 to 7: it counts those of one week.")
     if setting is schema.SEED and (number != math.floor(number) or number > _LARGEST_SEED):
         raise UnreadableError(f"Seed must be a whole number up to {_LARGEST_SEED:,}.")
     return number

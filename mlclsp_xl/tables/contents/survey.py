@@ -1,122 +1,154 @@
-"""The first pass over the input: where each table's data is, and which items, resources and periods exist."""
+"""The first pass: each source laid out and reshaped, and the items, resources and periods that exist."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.cells.codes import Codes
-from mlclsp_xl.tables.cells.units import is_under_an_hour
-from mlclsp_xl.tables.cells.values import at, rough_number
-from mlclsp_xl.tables.cells.words import quoted
+from mlclsp_xl.tables.cells.units import Timebase
+from mlclsp_xl.tables.cells.words import listed
 from mlclsp_xl.tables.contents.calendar import Calendar
+from mlclsp_xl.tables.contents.enrolment import Newcomers, enrol_listed, without_strangers
 from mlclsp_xl.tables.contents.horizon import find_calendar
-from mlclsp_xl.tables.contents.listings import list_codes
-from mlclsp_xl.tables.contents.settings import settings_layout
+from mlclsp_xl.tables.contents.joining import without_overruled
+from mlclsp_xl.tables.contents.settings import settings_layout, wanted_horizon
+from mlclsp_xl.tables.contents.timebase import find_timebase
+from mlclsp_xl.tables.feed import Rule
 from mlclsp_xl.tables.grid import Grid
-from mlclsp_xl.tables.limits import MAX_ITEM_PERIODS, MAX_ITEMS, MAX_RESOURCES
+from mlclsp_xl.tables.limits import MAX_ITEM_PERIODS
 from mlclsp_xl.tables.log import Log
-from mlclsp_xl.tables.shape.body import find_table, is_empty
-from mlclsp_xl.tables.shape.headers import split_unit
-from mlclsp_xl.tables.shape.layout import Layout, unknown_headers
+from mlclsp_xl.tables.mapping.sources import Sources
+from mlclsp_xl.tables.reshape import filters, groups, repeats
+from mlclsp_xl.tables.reshape.levels import levels_as_links
+from mlclsp_xl.tables.reshape.validity import valid_at_start
+from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, ITEMS, RESOURCES, ROUTING, Table
+from mlclsp_xl.tables.shape.layout import Layout
 
-_BASE_QUANTITY = ("Base quantity", "Price unit", "Per", "Cantidad base")
+_HOW = "Give that name to a range, an Excel table, a sheet or a file, or say in Mapping which source it is"
 
 
 @dataclass(frozen=True)
 class Survey:
-    layouts: dict[str, Layout]  # of the tables that are there, with a sound header
-    items: Codes
-    resources: Codes
+    sources: Sources
+    layouts: list[Layout]  # with the rows that count, in the form of our tables
+    settings: Layout | None
     calendar: Calendar | None  # None after a fault
+    timebase: Timebase
+
+    @property
+    def items(self) -> Codes:
+        return self.sources.items
+
+    @property
+    def resources(self) -> Codes:
+        return self.sources.resources
+
+    def of(self, *tables: Table) -> list[Layout]:
+        return [layout for layout in self.layouts if layout.table in tables]
 
 
-def survey(grids: Mapping[str, Grid], log: Log) -> Survey:
-    items, resources = Codes("Costs"), Codes("Capacity")
-    costs = find_table(schema.COSTS, grids.get("Costs"), items, log)
-    if costs and not costs.rows:
-        log.error("Costs lists no items.", *(items.left_out.values() or [costs.cell(costs.header)]))
-        costs = None
-    list_codes(costs, items, MAX_ITEMS, log)
-    capacity = find_table(schema.CAPACITY, grids.get("Capacity"), resources, log)
-    no_limit = is_empty(grids.get("Capacity")) or (capacity is not None and not capacity.rows)
-    capacity = None if no_limit else capacity
-    list_codes(capacity, resources, MAX_RESOURCES, log)
+def survey(grids: Mapping[str, Grid], log: Log, proposed: Sequence[Rule] = ()) -> Survey:
+    """`proposed` are further rules, as if Mapping had them."""
+    sources = Sources(grids, log, proposed)
+    items, resources = sources.items, sources.resources
+    settings = settings_layout(grids.get("Settings"), log)
+    wanted = wanted_horizon(settings)
 
-    found = {"Costs": costs, "Capacity": capacity, "Settings": settings_layout(grids.get("Settings"), log)}
-    for table in schema.PROBLEM_TABLES:
-        if table.name not in found:
-            keys = resources if table is schema.RESOURCES else items
-            found[table.name] = find_table(table, grids.get(table.name), keys, log)
-    layouts = {name: layout for name, layout in found.items() if layout}
-    _report_absent_tables(grids, layouts, no_limit, log)
-    _warn_of_misplaced_columns(layouts, log)
-    for layout in layouts.values():
-        _warn_of_scaling_columns(layout, log)
-    return Survey(layouts, items, resources, _calendar(layouts, no_limit, len(items), log))
+    masters = _listing_codes(sources, (COSTS, ITEMS), items, log)
+    items.complete = not sources.has_failed(COSTS, ITEMS)
+    homes = [COSTS.name] if sources.own(COSTS) else [each.source for each in masters if each.rows]
+    items.home = listed(dict.fromkeys(homes or ["Demand", "BOM"]), "or")
+    capacities = [each for each in _listing_codes(sources, (CAPACITY,), resources, log) if each.rows]
+    resources.complete = bool(capacities) and not sources.has_failed(CAPACITY)
+    resources.home = capacities[0].source if capacities else CAPACITY.name
+    of_resources = [_reshaped(each, sources, log) for each in sources.layouts(RESOURCES)]
 
-
-def _calendar(layouts: dict[str, Layout], no_limit: bool, item_count: int, log: Log) -> Calendar | None:
-    demand, capacity = layouts.get("Demand"), layouts.get("Capacity")
-    if demand is None or not (demand.periods or capacity or no_limit):
-        return None
-    calendar = find_calendar(demand, capacity, log)
-    if calendar and item_count * len(calendar) > MAX_ITEM_PERIODS:
-        size = f"{item_count:,} items in {len(calendar):,} periods"
-        log.refuse(f"{size} are more than {MAX_ITEM_PERIODS:,} item-periods.", demand.cell(demand.header))
-    return calendar
-
-
-def _report_absent_tables(
-    grids: Mapping[str, Grid], layouts: dict[str, Layout], no_limit: bool, log: Log
-) -> None:
-    def has_rows(name: str) -> bool:
-        return name in layouts and bool(layouts[name].rows)
-
-    how = "Give that name to a range, an Excel table, a sheet or a CSV file"
-    for table in schema.PROBLEM_TABLES:
-        if table.required and is_empty(grids.get(table.name)):
-            log.error(f"The table {table.name} is missing or empty. {how}.")
-    if not has_rows("BOM"):
-        log.note("There is no BOM, so each item is planned on its own, on one level.")
-    if no_limit:
-        unused = " Routing is not used." if has_rows("Routing") else ""
-        log.note(f"There is no Capacity, so hours have no limit.{unused}")
-    elif is_empty(grids.get("Routing")):
-        capacity = layouts.get("Capacity")
-        cells = [capacity.cell(capacity.header)] if capacity else []
-        log.error(f"Capacity needs the table Routing, to say what hours each item takes. {how}.", *cells)
-    elif (routing := layouts.get("Routing")) and not routing.rows:
-        log.warn("Routing has no rows, so no item takes any hours.", routing.cell(routing.header))
-
-
-def _warn_of_misplaced_columns(layouts: dict[str, Layout], log: Log) -> None:
-    """Such as Lead time in Costs, where Items does not give it."""
-    unread = [
-        (table, column)
-        for table in (schema.COSTS, schema.BOM, schema.ITEMS, schema.RESOURCES)
-        for column in table.columns
-        if column.is_number and not column.required
-        if table.name not in layouts or column.name not in layouts[table.name].columns
+    newcomers = Newcomers(items, log)
+    demands = [_reshaped(each, sources, log) for each in sources.layouts(DEMAND)]
+    demands = [each for each in demands if each.rows] or demands[:1]
+    for demand in demands if not sources.own(COSTS) else ():
+        newcomers.enrol(demand, "Item")
+    calendar = None
+    if (
+        demands
+        and not sources.has_failed(DEMAND)
+        and (demands[0].periods or not sources.has_failed(CAPACITY))
+    ):
+        calendar = find_calendar(demands, capacities, wanted, log)
+    boms = [
+        repeats.without_repeats(_in_force(each, sources, calendar, log), log) for each in sources.layouts(BOM)
     ]
-    for layout in layouts.values():
-        for position, text in unknown_headers(layout):
-            for table, column in unread:
-                if table is not layout.table and split_unit(text, (column.name,)):
-                    cell = layout.grid.cell(layout.header, position)
-                    log.warn(
-                        f"this column was not read: {column.name} belongs in the table {table.name}.", cell
-                    )
+    for bom in boms:
+        newcomers.enrol(bom, "Parent", "Component")
+    newcomers.report()
+    items.complete = items.complete and not sources.has_failed(BOM) and bool(items)
+    _refuse_too_many(items, calendar, demands, log)
+
+    others = [
+        *(_routing(_in_force(each, sources, calendar, log), boms, log) for each in sources.layouts(ROUTING)),
+        *(_reshaped(each, sources, log) for each in sources.layouts(schema.RECEIPTS)),
+        *(_reshaped(each, sources, log) for each in sources.layouts(schema.FIRM_LOTS)),
+    ]
+    layouts = [
+        *without_overruled(masters),
+        *without_overruled(
+            [*(without_strangers(each, "Resource", resources, log) for each in of_resources), *capacities]
+        ),
+        *demands,
+        *boms,
+        *(without_strangers(each, "Item", items, log) for each in others),
+    ]
+    found = Survey(
+        sources, layouts, settings, calendar, find_timebase(calendar, layouts, wanted.working_days)
+    )
+    _report_absent_tables(found, log)
+    return found
 
 
-def _warn_of_scaling_columns(layout: Layout, log: Log) -> None:
-    """An ERP may give a time's unit, or the number of units that a figure is for, in a column of its own."""
-    in_hours = any(column.kind == "hours" for column in layout.table.columns)
-    for position, text in unknown_headers(layout):
-        values = (at(layout.grid.rows[row], position) for row in layout.rows)
-        if split_unit(text, _BASE_QUANTITY) and any(rough_number(each) not in (None, 1) for each in values):
-            advice = "every figure counts for one unit. Divide by it first."
-        elif in_hours and any(isinstance(each, str) and is_under_an_hour(each) for each in values):
-            advice = "times are in hours unless their own header has a unit, such as (min)."
-        else:
-            continue
-        log.warn(f"{quoted(text)} was not read: {advice}", layout.grid.cell(layout.header, position))
+def _listing_codes(sources: Sources, tables: tuple[Table, ...], codes: Codes, log: Log) -> list[Layout]:
+    layouts = []
+    for layout in sources.layouts(*tables):
+        layouts.append(_reshaped(layout, sources, log))
+        enrol_listed(layouts[-1], codes, log)
+    return layouts
+
+
+def _reshaped(layout: Layout, sources: Sources, log: Log) -> Layout:
+    layout = groups.filled_down(groups.matrix_as_list(layout, log), log)
+    layout = filters.filtered(levels_as_links(layout, log), log)
+    return groups.looked_up(filters.without_closed(layout, log), sources, log)
+
+
+def _in_force(layout: Layout, sources: Sources, calendar: Calendar | None, log: Log) -> Layout:
+    return filters.one_version(valid_at_start(_reshaped(layout, sources, log), calendar, log), log)
+
+
+def _routing(layout: Layout, boms: list[Layout], log: Log) -> Layout:
+    shares_rows = any(bom.source == layout.source for bom in boms)
+    return repeats.without_repeated_operations(filters.first_alternative(layout, log), shares_rows, log)
+
+
+def _refuse_too_many(items: Codes, calendar: Calendar | None, demands: list[Layout], log: Log) -> None:
+    if calendar and len(items) * len(calendar) > MAX_ITEM_PERIODS:
+        size = f"{len(items):,} items in {len(calendar):,} periods"
+        log.refuse(f"{size} are more than {MAX_ITEM_PERIODS:,} item-periods.", demands[0].header_cell())
+
+
+def _report_absent_tables(found: Survey, log: Log) -> None:
+    sources, capacities, routings = found.sources, found.of(CAPACITY), found.of(ROUTING)
+    if not found.of(DEMAND) and not sources.has_failed(DEMAND):
+        log.error(f"The table Demand is missing or empty. {_HOW}.")
+    elif found.calendar and not found.items:
+        log.error("Demand has no rows, and no other table lists an item.", found.of(DEMAND)[0].header_cell())
+    if not any(each.rows for each in found.of(BOM)):
+        log.note("There is no BOM, so each item is planned on its own, on one level.")
+    routed = next((each for each in routings if each.rows), None)
+    if not capacities and not sources.has_failed(CAPACITY):
+        text = f"There is no Capacity, so hours have no limit.{' Routing is not used.' if routed else ''}"
+        is_an_export = routed and not routed.feed.is_own
+        (log.warn if is_an_export else log.note)(text)
+    elif capacities and not routings and not sources.has_failed(ROUTING):
+        text = f"{capacities[0].source} needs the table Routing, to say what hours each item takes. {_HOW}."
+        (log.error if capacities[0].feed.is_own else log.warn)(text, capacities[0].header_cell())
+    elif routings and not routed:
+        log.warn("Routing has no rows, so no item takes any hours.", routings[0].header_cell())

@@ -1,22 +1,27 @@
-"""The tables with a figure for each period: Demand, Capacity, Receipts, FirmLots, and a plan."""
+"""Demand, Receipts and FirmLots: a quantity for each item and period, as a list or with a column for each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Indices, Matrix
+from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.model.notes import Cell
+from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.codes import Codes
-from mlclsp_xl.tables.cells.labels import Label
-from mlclsp_xl.tables.cells.values import at, is_blank, rough_number
-from mlclsp_xl.tables.cells.words import listed, quoted
-from mlclsp_xl.tables.contents.calendar import Calendar, Spot
+from mlclsp_xl.tables.cells.values import at, is_blank, text_of
+from mlclsp_xl.tables.cells.words import plain_words, quoted, some
+from mlclsp_xl.tables.contents.calendar import Calendar
 from mlclsp_xl.tables.contents.columns import Columns
-from mlclsp_xl.tables.contents.horizon import label_positions, table_labels
-from mlclsp_xl.tables.log import Log, UnreadableError
+from mlclsp_xl.tables.contents.placing import column_shares, find_spots
+from mlclsp_xl.tables.contents.scaling import into_item_units
+from mlclsp_xl.tables.mapping.account import Account
 from mlclsp_xl.tables.schema import DEMAND, FIRM_LOTS
 from mlclsp_xl.tables.shape.layout import Layout
+
+_MOST_CELLS = 12  # named in one note
 
 
 @dataclass(frozen=True)
@@ -28,46 +33,199 @@ class Timed:
     period_columns: tuple[int, ...] = ()
 
 
-def find_spots(layout: Layout, calendar: Calendar, log: Log) -> list[tuple[Label, Spot] | None]:
-    """For each cell that names a period, where it falls; None after a fault."""
-    spots: dict[Label, tuple[Label, Spot] | str] = {}
-    found: list[tuple[Label, Spot] | None] = []
-    for label, position in zip(table_labels(layout, calendar, log), label_positions(layout), strict=True):
-        if label and label not in spots:
-            try:
-                spots[label] = label, calendar.find(label)
-            except UnreadableError as fault:
-                spots[label] = str(fault)
-        spot = label and spots[label]
-        if isinstance(spot, str):
-            log.error(spot, layout.grid.cell(*position))
-        found.append(None if isinstance(spot, str) else spot)
-    return found
+def key_cells(columns: Columns, keys: Indices) -> dict[tuple[int, int | None], Cell]:
+    found, first = np.unique(keys, return_index=True)
+    return {
+        (key, None): columns.cell(entry)
+        for key, entry in zip(found.tolist(), first.tolist(), strict=True)
+        if key >= 0
+    }
 
 
-def _key_cells(columns: Columns, keys: Indices) -> dict[tuple[int, int | None], Cell]:
-    first_entries = {key: entry for entry, key in reversed(list(enumerate(keys.tolist()))) if key >= 0}
-    return {(key, None): columns.cell(entry) for key, entry in first_entries.items()}
+class Orders:
+    """Adds up the sources of one table. Without a calendar it only finds their faults."""
+
+    def __init__(
+        self, items: Codes, item_units: Sequence[str], calendar: Calendar | None, account: Account
+    ) -> None:
+        self._items, self._item_units, self._calendar, self._account = items, item_units, calendar, account
+        self._parts: list[tuple[Indices, Any, Matrix, bool]] = []
+        self._cells: dict[tuple[int, int | None], Cell] = {}
+        self._period_columns: list[tuple[int, ...]] = []
+
+    def read(self, sources: Sequence[Columns]) -> Timed | None:
+        for columns in sources:
+            item = columns.codes("Item", self._items)
+            self._cells = key_cells(columns, item) | self._cells
+            (self._read_wide if columns.layout.periods else self._read_list)(columns, item)
+        if self._calendar is None or not sources:
+            return None
+        firm, forecast = (np.zeros((len(self._items), len(self._calendar))) for _ in range(2))
+        given = np.zeros(firm.shape, bool)
+        for item, period, quantity, is_forecast in self._parts:
+            np.add.at(forecast if is_forecast else firm, (item, period), quantity)
+            given[item, period] = True
+        if firm.any() and forecast.any():
+            log, text = (
+                sources[0].log,
+                "A period takes the larger of forecast and orders. Units that both count",
+            )
+            log.record("Conversion", DEMAND.name, text, float(np.minimum(firm, forecast).sum()))
+        matrix = (
+            np.where(given, firm, np.nan)
+            if sources[0].layout.table is FIRM_LOTS
+            else np.maximum(firm, forecast)
+        )
+        return Timed(
+            matrix,
+            self._cells,
+            self._period_columns[0] if len(sources) == len(self._period_columns) == 1 else (),
+        )
+
+    def _add(
+        self, columns: Columns, item: Indices, period: Indices | None, quantity: Matrix, is_forecast: Mask
+    ) -> None:
+        """`period` is None where `quantity` has a column for each. An item of -1 leaves its entry out."""
+        for kind in (False, True):
+            chosen = (item >= 0) & (is_forecast == kind)
+            if chosen.any():
+                self._parts.append(
+                    (item[chosen], slice(None) if period is None else period[chosen], quantity[chosen], kind)
+                )
+                what = "forecast" if kind else columns.layout.table.name
+                columns.log.record(
+                    "Total",
+                    columns.layout.source,
+                    f"Units read as {what}",
+                    float(np.nansum(quantity[chosen])),
+                )
+
+    def _read_wide(self, columns: Columns, item: Indices) -> None:
+        layout, log, calendar = columns.layout, columns.log, self._calendar
+        shares = column_shares(layout, calendar, log) if calendar else None
+        # History is not read, so that its faults stand in nobody's way.
+        used = [c for place, c in enumerate(layout.periods) if shares is None or shares[place].any()]
+        figures = columns.block((*used, *layout.overdue), blank_is_zero=True)
+        if calendar is None or shares is None:
+            return
+        figures *= into_item_units(layout, "Quantity", item, self._item_units, log)[:, None]
+        shares = shares[shares.any(axis=1)]
+        is_one_to_one = np.array_equal(shares, np.eye(len(calendar)))
+        quantity = (
+            figures[:, : len(used)] if is_one_to_one else np.nan_to_num(figures[:, : len(used)]) @ shares
+        )
+        if (overdue := figures[:, len(used) :]).any():
+            cells = (layout.grid.cell(layout.header, column) for column in layout.overdue)
+            log.note(f"what is overdue was added to the first period, {calendar.labels[0].text}.", *cells)
+            quantity[:, 0] += overdue.sum(axis=1)
+        if layout.table is DEMAND and layout.feed.is_own and is_one_to_one and not calendar.is_cut:
+            _note_unfilled_end(layout, calendar, columns)
+        is_forecast = _forecast_rows(columns)
+        self._account.added_up(layout, np.where(item >= 0, 2 * item + is_forecast, -1))
+        self._add(columns, item, None, quantity, is_forecast)
+        if is_one_to_one:
+            self._period_columns.append(tuple(layout.grid.left + column for column in used))
+
+    def _read_list(self, columns: Columns, item: Indices) -> None:
+        layout = columns.layout
+        scale = into_item_units(layout, "Quantity", item, self._item_units, columns.log)
+        quantity = _still_open(columns) * scale
+        if self._calendar is None:
+            return
+        period = _periods(columns, quantity, self._calendar)
+        item = np.where(period >= 0, item, -1)
+        is_forecast = _forecast_rows(columns)
+        slot = np.where(item >= 0, item * len(self._calendar) + period, -1)
+        self._account.added_up(layout, np.where(slot >= 0, 2 * slot + is_forecast, -1))
+        if layout.has("Quantity"):
+            self._add(columns, item, period, quantity, is_forecast)
+        if layout.has("Forecast"):
+            self._add(
+                columns,
+                item,
+                period,
+                columns.numbers("Forecast", blank_is_zero=True) * scale,
+                np.ones(len(item), bool),
+            )
+        slots, first = np.unique(slot, return_index=True)
+        for each, entry in zip(slots.tolist(), first.tolist(), strict=True):
+            if each >= 0:
+                self._cells.setdefault(divmod(each, len(self._calendar)), columns.cell(entry, "Quantity"))
+        if layout.table is FIRM_LOTS:
+            _check_firm_lots(columns, item, slot, self._items, self._calendar)
 
 
-def read_wide_demand(columns: Columns, items: Codes, calendar: Calendar | None) -> Timed | None:
+def _still_open(columns: Columns) -> Vector:
     layout = columns.layout
-    item = columns.codes("Item", items)
-    figures = columns.block((*layout.periods, *layout.overdue), blank_is_zero=True)
-    if calendar is None:
-        return None
-    count = len(calendar)
-    if figures[:, count:].any():
-        cells = (layout.grid.cell(layout.header, column) for column in layout.overdue)
-        columns.log.note(f"overdue demand was added to the first period, {calendar.labels[0].text}.", *cells)
-        figures[:, 0] += figures[:, count:].sum(axis=1)
-    _note_unfilled_end(layout, calendar, columns.log)
-    demand = np.zeros((len(items), count))
-    np.add.at(demand, item[item >= 0], figures[item >= 0, :count])
-    return Timed(demand, _key_cells(columns, item), tuple(layout.grid.left + c for c in layout.periods))
+    quantity = columns.numbers("Quantity", blank_is_zero=layout.table is DEMAND)
+    if not layout.has("Delivered"):
+        return quantity
+    delivered = np.minimum(columns.numbers("Delivered", blank_is_zero=True), quantity)
+    text = (
+        f"Units of {quoted(layout.title('Delivered'))} that are taken off {quoted(layout.title('Quantity'))}"
+    )
+    columns.log.record(
+        "Conversion", layout.source, text, float(np.nansum(delivered)), layout.header_cell("Delivered")
+    )
+    return quantity - delivered
 
 
-def _note_unfilled_end(layout: Layout, calendar: Calendar, log: Log) -> None:
+def _forecast_rows(columns: Columns) -> Mask:
+    layout = columns.layout
+    if not layout.has("Type"):
+        is_forecast = layout.feed.role == "forecast" and not layout.has("Forecast")
+        return np.full(len(layout.rows), is_forecast)
+    values = layout.values("Type")
+    words = {value: set(plain_words(text_of(value))) for value in dict.fromkeys(values)}
+    forecasts = [value for value in words if words[value] & vocabulary.words("forecast")]
+    are_orders = {value: not own or own & vocabulary.words("order") for value, own in words.items()}
+    others = [value for value in words if value not in forecasts and not are_orders[value]]
+    title, advice = quoted(layout.title("Type")), "A filter in Mapping says which count."
+    if others:
+        text = f"rows with {some(map(text_of, others))} under {title} were counted as orders. {advice}"
+        columns.log.assume(layout.source, text, columns.cell(values.index(others[0]), "Type"))
+    if len({frozenset(words[value]) for value in forecasts}) > 1:
+        text = f"rows with {some(map(text_of, forecasts))} under {title} were added up. {advice}"
+        columns.log.assume(layout.source, text, layout.header_cell("Type"))
+    return np.array([value in forecasts for value in values], bool)
+
+
+def _periods(columns: Columns, quantity: Vector, calendar: Calendar) -> Indices:
+    """-1 for a row that is left out."""
+    layout, log = columns.layout, columns.log
+    spots = find_spots(layout, calendar, log)
+    period = np.array([spot.period if spot else -1 for spot in spots], np.int64)
+    fits = np.array([spot.fit if spot else "" for spot in spots], "U6")
+    early, late = fits == "before", fits == "after"
+    if layout.table is FIRM_LOTS:
+        period[early & (quantity == 0)] = -1  # last week's ban on a lot must not become this week's
+    first, last = calendar.labels[0].text, calendar.labels[-1].text
+
+    def cells(chosen: Mask) -> list[Cell]:
+        return [columns.cell(entry, "Period") for entry in np.flatnonzero(chosen)[:_MOST_CELLS].tolist()]
+
+    if (overdue := early & (quantity != 0)).any():
+        say = log.warn if _forecast_rows(columns)[overdue].any() or layout.has("Forecast") else log.note
+        say(
+            f"this row of {layout.source} is overdue, so it counts in the first period, {first}.",
+            *cells(overdue),
+        )
+        text = f"Overdue rows, which count in the first period, {first}"
+        log.record("Conversion", layout.source, text, int(overdue.sum()), cells(overdue)[0])
+    if late.any() and layout.table is DEMAND and not calendar.is_cut:
+        text = f"this period is missing from Capacity, or from Demand's columns: the plan ends with {last}."
+        log.error(f"{text} Add it there, or set Last period.", *cells(late))
+    elif late.any():
+        log.note(
+            f"this row of {layout.source} lies past the last period, {last}, so it is left out.", *cells(late)
+        )
+        log.record(
+            "Left out", layout.source, f"Past the last period, {last}", int(late.sum()), cells(late)[0]
+        )
+    return np.where(late, -1, period)
+
+
+def _note_unfilled_end(layout: Layout, calendar: Calendar, columns: Columns) -> None:
     """Headers left over from a template lengthen the horizon, and with it holding and lateness."""
 
     def is_unfilled(column: int) -> bool:
@@ -78,155 +236,23 @@ def _note_unfilled_end(layout: Layout, calendar: Calendar, log: Log) -> None:
         first, last = calendar.labels[-count].text, calendar.labels[-1].text
         text = f"periods {first} to {last} are blank, but are planned."
         cell = layout.grid.cell(layout.header, layout.periods[-count])
-        log.note(f"{text} If the horizon ends sooner, clear their headers.", cell)
+        columns.log.note(f"{text} If the horizon ends sooner, clear their headers.", cell)
 
 
-def read_list(columns: Columns, items: Codes, calendar: Calendar | None) -> Timed | None:
-    """Rows of Item, Period and Quantity. Where no firm lot is given the figure is NaN."""
-    layout, log = columns.layout, columns.log
-    item = columns.codes("Item", items)
-    quantity = columns.numbers("Quantity", blank_is_zero=layout.table is DEMAND)
-    if calendar is None:
-        return None
-    spots = find_spots(layout, calendar, log)
-    period = np.array([_period(columns, entry, spot, calendar) for entry, spot in enumerate(spots)], np.int64)
-    kept = np.flatnonzero((item >= 0) & (period >= 0))
-    matrix = np.zeros((len(items), len(calendar)))
-    np.add.at(matrix, (item[kept], period[kept]), quantity[kept])
-    cells = _key_cells(columns, item)
-    for entry, key, t in zip(kept.tolist(), item[kept].tolist(), period[kept].tolist(), strict=True):
-        if (key, t) not in cells:
-            cells[key, t] = columns.cell(entry, "Quantity")
-        elif layout.table is FIRM_LOTS:
-            log.note(
-                "these firm lots fall into one period, so they make one lot.",
-                cells[key, t],
-                columns.cell(entry, "Quantity"),
-            )
-    if layout.table is FIRM_LOTS:
-        _refuse_repeated_lots(columns, item, spots, items)
-        given = np.zeros(matrix.shape, bool)
-        given[item[kept], period[kept]] = True
-        matrix[~given] = np.nan
-    return Timed(matrix, cells)
-
-
-def _period(columns: Columns, entry: int, found: tuple[Label, Spot] | None, calendar: Calendar) -> int:
-    """-1 for a row that is left out."""
-    if found is None:
-        return -1
-    label, (period, fit) = found
-    if fit in ("exact", "inside"):
-        return period
-    table, log, cell = columns.layout.table, columns.log, columns.cell(entry, "Period")
-    edge = calendar.labels[period].text
-    if (
-        fit == "before"
-        and table is FIRM_LOTS
-        and rough_number(columns.layout.value(columns.layout.rows[entry], "Quantity")) == 0
-    ):
-        return -1  # last week's ban on a lot must not become this week's
-    if fit == "before":
-        log.note(f"this row of {table.name} is overdue, so it counts in the first period, {edge}.", cell)
-        return period
-    if table is DEMAND:
-        log.error(f"the period {quoted(label.text)} is missing from Capacity, which ends with {edge}.", cell)
-    else:
-        log.note(f"this row of {table.name} lies past the last period, {edge}, so it is left out.", cell)
-    return -1
-
-
-def _refuse_repeated_lots(
-    columns: Columns, item: Indices, spots: list[tuple[Label, Spot] | None], items: Codes
+def _check_firm_lots(
+    columns: Columns, item: Indices, slot: Indices, items: Codes, calendar: Calendar
 ) -> None:
-    """Two days of one week are two orders; one period in any spelling is a repeated key."""
-    numbers: dict[object, int] = {}
-    keys = [each and (each[1] if each[1].fit == "exact" else each[0].text) for each in spots]
-    when = np.array([-1 if key is None else numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
-    columns.refuse_repeats(
-        lambda entry: f"the lot of {quoted(items.names[item[entry]])} in this period", item, when
-    )
-
-
-def read_capacity(columns: Columns, resources: Codes, calendar: Calendar | None) -> Timed | None:
-    layout = columns.layout
-    resource = columns.codes("Resource", resources)
-    if "Period" in layout.columns:
-        return _listed_capacity(columns, resource, resources, calendar)
-    columns.refuse_repeats(lambda entry: quoted(resources.names[resource[entry]]), resource)
-    if layout.periods:
-        chosen = header_columns(layout, calendar, columns.log) if calendar else None
-        # Blanks past the horizon do no harm, but without a horizon every cell is worth a look.
-        hours = columns.block(chosen or layout.periods, blank_is_zero=not chosen)
-    else:
-        chosen = [layout.columns["Hours"]] * len(calendar or ())
-        hours = columns.numbers("Hours")[:, None]
-    if not chosen:
-        return None
-    capacity = np.zeros((len(resources), len(chosen)))
-    capacity[resource[resource >= 0]] = hours[resource >= 0]
-    return Timed(capacity, _key_cells(columns, resource), tuple(layout.grid.left + c for c in chosen))
-
-
-def _listed_capacity(
-    columns: Columns, resource: Indices, resources: Codes, calendar: Calendar | None
-) -> Timed | None:
-    hours = columns.numbers("Hours")
-    period = _exact_periods(columns.layout, calendar, columns.log) if calendar else None
-    if calendar is None or period is None:
-        return None
-    columns.refuse_repeats(
-        lambda entry: f"{quoted(resources.names[resource[entry]])} in this period", resource, np.array(period)
-    )
-    capacity = np.zeros((len(resources), len(calendar)))
-    cells = _key_cells(columns, resource)
-    for entry, (key, t) in enumerate(zip(resource.tolist(), period, strict=True)):
-        if min(key, t) >= 0:
-            capacity[key, t], cells[key, t] = hours[entry], columns.cell(entry, "Hours")
-    for key, name in enumerate(resources.names):
-        if missing := [label.text for t, label in enumerate(calendar.labels) if (key, t) not in cells]:
-            columns.log.error(
-                f"Capacity has no hours for {quoted(name)} in {_some(missing)}.", cells[key, None]
-            )
-    return Timed(capacity, cells)
-
-
-def header_columns(layout: Layout, calendar: Calendar, log: Log) -> list[int] | None:
-    """The column of each period of the horizon, or None after a fault."""
-    periods = _exact_periods(layout, calendar, log)
-    if periods is None:
-        return None
-    found: dict[int, int] = {}
-    for column, period in zip(layout.periods, periods, strict=True):
-        if period >= 0 and found.setdefault(period, column) != column:
-            cells = (layout.grid.cell(layout.header, c) for c in (found[period], column))
-            log.error(f"the period {quoted(calendar.labels[period].text)} is named twice.", *cells)
-    if missing := [label.text for t, label in enumerate(calendar.labels) if t not in found]:
-        log.error(f"{layout.table.name} has no column for {_some(missing)}.", layout.cell(layout.header))
-        return None
-    return [found[period] for period in range(len(calendar))]
-
-
-def _exact_periods(layout: Layout, calendar: Calendar, log: Log) -> list[int] | None:
-    """The period that each label names, or -1 if it is none of the horizon's. None after a fault."""
-    labels = table_labels(layout, calendar, log)
-    if None in labels:
-        return None
-    spots = find_spots(layout, calendar, Log())
-    places = zip(spots, label_positions(layout), strict=True)
-    inside = {
-        each[0].text: layout.grid.cell(*place) for each, place in places if each and each[1].fit == "inside"
-    }
-    exact = {each[1].period for each in spots if each and each[1].fit == "exact"}
-    if inside and len(exact) == len(calendar):
-        text = f"no period of Demand starts on {listed(list(inside)[:3], 'or')}"
-        if len(inside) >= len(calendar) - 1:
-            log.error(f"{text}. {layout.table.name} must have the same periods.", *list(inside.values())[:3])
-            return None
-        log.warn(f"{text}, so these figures were not read.", *inside.values())
-    return [each[1].period if each and each[1].fit == "exact" else -1 for each in spots]
-
-
-def _some(periods: list[str]) -> str:
-    shown = [*periods[:5], f"{len(periods) - 5} more"] if len(periods) > 6 else periods
-    return f"period{'s' * (len(periods) > 1)} {listed(shown)}"
+    """Two days of one week are two orders; in our own table, one period in any spelling is a repeated key."""
+    layout, first_entry = columns.layout, dict[int, int]()
+    for entry, each in enumerate(slot.tolist()):
+        if each >= 0 and (first := first_entry.setdefault(each, entry)) != entry:
+            text = "these firm lots fall into one period, so they make one lot."
+            columns.log.note(text, columns.cell(first, "Quantity"), columns.cell(entry, "Quantity"))
+    if layout.feed.is_own:
+        numbers: dict[object, int] = {}
+        spots = zip(find_spots(layout, calendar, columns.log), layout.values("Period"), strict=True)
+        keys = (spot if spot and spot.fit == "exact" else text_of(value) for spot, value in spots)
+        when = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
+        columns.refuse_repeats(
+            lambda entry: f"the lot of {quoted(items.names[item[entry]])} in this period", item, when
+        )

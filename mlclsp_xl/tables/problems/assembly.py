@@ -2,31 +2,26 @@
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Vector
+from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note
 from mlclsp_xl.model.problem import Problem, Routing, Settings
+from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.contents.draft import Draft
-from mlclsp_xl.tables.problems.structure import Structure, merged_bom
+from mlclsp_xl.tables.problems.costs import holding, setup_cost
+from mlclsp_xl.tables.problems.structure import merged_bom
 
 
-def holding_cost(draft: Draft) -> Vector:
-    """Per unit on hand. An echelon rate may be negative, as long as its sum is not."""
-    rates, count = draft.listings["Costs"]["Holding cost"], len(draft.items)
-    if draft.settings["Holding cost basis"] == "echelon":
-        rates = Structure(merged_bom(draft.listings["BOM"], count), count).summed_up(rates)
-    return np.where((rates < 0) & (rates > -1e-9), 0.0, rates)
-
-
-def assemble(draft: Draft, notes: tuple[Note, ...]) -> Problem:
+def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> Problem:
     costs, items, resources = (draft.listings[name] for name in ("Costs", "Items", "Resources"))
-    settings, labels = draft.settings, draft.calendar.labels
+    settings = {each.name: draft.setting(each) for each in schema.ALL_SETTINGS}
+    labels = draft.calendar.labels
     no_overtime = np.isnan(resources["Overtime cost"])
     return Problem(
         items=tuple(draft.items.names),
         periods=tuple(label.text for label in labels),
         resources=tuple(draft.resources.names),
-        setup_cost=costs["Setup cost"],
-        holding_cost=holding_cost(draft),
+        setup_cost=setup_cost(draft),
+        holding_cost=holding(draft).on_hand,
         late_cost=np.nan_to_num(costs["Late cost"], nan=np.inf),
         demand=draft.matrices["Demand"],
         bom=merged_bom(draft.listings["BOM"], len(draft.items)),
@@ -50,6 +45,7 @@ def assemble(draft: Draft, notes: tuple[Note, ...]) -> Problem:
         period_labels=tuple(label.shown for label in labels),
         notes=notes,
         origins=draft.origins,
+        input_report=report,
     )
 
 
@@ -57,4 +53,4 @@ def _routing(draft: Draft) -> Routing:
     """Sorted, so that the order of the rows changes nothing."""
     routing = draft.listings["Routing"]
     order = np.lexsort((routing["Resource"], routing["Item"]))
-    return Routing(*(routing[name][order] for name in ("Item", "Resource", "Setup time", "Unit time")))
+    return Routing(*(np.nan_to_num(routing[column.name][order]) for column in schema.ROUTING.columns))

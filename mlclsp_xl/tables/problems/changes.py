@@ -12,16 +12,19 @@ from mlclsp_xl.model.arrays import Mask, Vector
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.cells.amounts import NumberReader, checked
 from mlclsp_xl.tables.cells.notation import Notation
+from mlclsp_xl.tables.cells.units import Timebase
 from mlclsp_xl.tables.cells.values import is_percentage
 from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.contents.settings import checked_setting, setting_value
 from mlclsp_xl.tables.grid import Value
 from mlclsp_xl.tables.log import UnreadableError
+from mlclsp_xl.tables.problems.costs import holding, setup_cost
+from mlclsp_xl.tables.problems.structure import merged_bom
 from mlclsp_xl.tables.schema import Column, Table
 
 ACTIONS = ("Set to", "Add", "Multiply by")
 # A blank there is "no such rule", which stays so whatever is added. Other blanks are 0.
-_BLANK_IS_NONE = ("Late cost", "Max lot", "Lot multiple", "Overtime cost", "Overtime limit")
+_BLANK_IS_NONE = ("Late cost", "Max lot", "Lot multiple", "Overtime cost", "Overtime limit", "Unit cost")
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Action:
     name: str
     value: Value
     notation: Notation
-    period_span: str | None
+    timebase: Timebase
 
     def operand(self, column: Column) -> float:
         """NaN where a rule is set to none."""
@@ -39,7 +42,7 @@ class Action:
             raise UnreadableError("Add takes an amount. For 10% more, use Multiply by 1.1.")
         signed = self.name == "Add" or column.name == "Holding cost"
         column = replace(column, required=True) if self.name == "Add" else column
-        return NumberReader(column, self.notation, "", self.period_span, signed).read(self.value)
+        return NumberReader(column, self.notation, "", self.timebase, signed).read(self.value)
 
     def applied(self, old: Vector, column: Column, blank_is_none: bool) -> Vector:
         operand = self.operand(column)
@@ -68,6 +71,8 @@ def change_listing(draft: Draft, table: Table, rows: Mask, columns: list[Column]
     values = dict(listing.values)
     for column in columns:
         values[column.name] = changed = values[column.name].copy()
+        if action.name != "Set to" and (derived := _derived(draft, column)) is not None:
+            changed[rows & np.isnan(changed)] = derived[rows & np.isnan(changed)]
         blank_is_none = column.name in _BLANK_IS_NONE
         if not column.is_number:
             if action.name != "Set to":
@@ -78,7 +83,20 @@ def change_listing(draft: Draft, table: Table, rows: Mask, columns: list[Column]
             changed[rows] = action.applied(changed[rows], column, blank_is_none)
     if table is schema.ROUTING and len(set(zip(values["Item"], values["Resource"], strict=True))) < len(rows):
         raise UnreadableError("after this change, Routing has one item on one resource twice.")
-    return replace(draft, listings=draft.listings | {table.name: replace(listing, values=values)})
+    return draft.with_listing(table.name, listing.with_values(values))
+
+
+def _derived(draft: Draft, column: Column) -> Vector | None:
+    """What a blank cost comes to, for a change to start from."""
+    if column.name == "Setup cost":
+        return setup_cost(draft)
+    if column.name != "Holding cost":
+        return None
+    rates = holding(draft).on_hand
+    if draft.setting(schema.HOLDING_COST_BASIS) == "echelon":
+        bom = merged_bom(draft.listings["BOM"], len(rates))
+        return rates - np.bincount(bom.parent, bom.quantity * rates[bom.component], len(rates))
+    return rates
 
 
 def with_new_pair(draft: Draft, table: Table, pair: tuple[int, int]) -> Draft:
@@ -86,12 +104,12 @@ def with_new_pair(draft: Draft, table: Table, pair: tuple[int, int]) -> Draft:
     listing = draft.listings[table.name]
     row = zip(table.columns, (*pair, 0.0, 0.0), strict=True)
     values = {column.name: np.append(listing[column.name], value) for column, value in row}
-    return replace(draft, listings=draft.listings | {table.name: replace(listing, values=values)})
+    return draft.with_listing(table.name, listing.with_values(values))
 
 
 def change_matrix(draft: Draft, table: Table, cells: Mask, action: Action) -> Draft:
     is_firm = table is schema.FIRM_LOTS
-    column = replace(table.columns[-1], required=not is_firm)
+    column = replace(table.columns[2], required=not is_firm)
     matrix = draft.matrices[table.name].copy()
     matrix[cells] = action.applied(matrix[cells], column, is_firm)
     return replace(draft, matrices=draft.matrices | {table.name: matrix})
@@ -111,12 +129,16 @@ def move_in_time(draft: Draft, table: Table, cells: Mask, new_period: Callable[[
 
 
 def change_setting(draft: Draft, setting: schema.Setting, action: Action) -> Draft:
-    old = draft.settings[setting.name]
+    if setting in schema.CALENDAR_SETTINGS:
+        raise UnreadableError(f"{setting.name} says how the tables are read, so a scenario cannot change it.")
+    old = draft.setting(setting)
     if action.name == "Set to":
-        new = setting_value(setting, action.value, action.notation, "", action.period_span)
+        new = setting_value(setting, action.value, action.notation, "", action.timebase)
     elif isinstance(old, str):
         raise UnreadableError(f"{setting.name} is no number. Use Set to.")
     else:
-        column = Column(setting.name, "share" if setting is schema.GAP else "quantity", "")
+        column = Column(
+            setting.name, "share" if setting in (schema.GAP, schema.HOLDING_RATE) else "quantity", ""
+        )
         new = checked_setting(setting, float(action.applied(np.array([old], float), column, False)[0]))
     return replace(draft, settings=draft.settings | {setting.name: new})

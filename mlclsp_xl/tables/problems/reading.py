@@ -9,69 +9,101 @@ from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.contents.calendar import Calendar
+from mlclsp_xl.tables.contents.capacity import read_capacity
 from mlclsp_xl.tables.contents.columns import Columns
 from mlclsp_xl.tables.contents.draft import Draft, Listing
-from mlclsp_xl.tables.contents.listings import descriptions, read_bom, read_keyed, read_routing
+from mlclsp_xl.tables.contents.joining import Join
+from mlclsp_xl.tables.contents.links import flagged_phantoms, read_bom, read_routing
 from mlclsp_xl.tables.contents.settings import read_settings
 from mlclsp_xl.tables.contents.survey import Survey, survey
-from mlclsp_xl.tables.contents.timed import Timed, read_capacity, read_list, read_wide_demand
+from mlclsp_xl.tables.contents.timed import Orders, Timed
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log
+from mlclsp_xl.tables.mapping.account import Account
 from mlclsp_xl.tables.problems.assembly import assemble
+from mlclsp_xl.tables.problems.item_rules import with_item_rules
 from mlclsp_xl.tables.problems.rules import check_rules
+from mlclsp_xl.tables.problems.totals import record_totals
+from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, ITEMS, RESOURCES, ROUTING, Table
 
 
 def read_problem(grids: Mapping[str, Grid]) -> Problem:
-    """The problem in these tables, keyed by name. Raises InputError with every fault."""
+    """The problem in these sources, of which our own tables are keyed by name. Raises InputError."""
     log = Log()
-    draft = read_draft(grids, log)
+    draft = read_draft(survey(grids, log), log)
     check_rules(draft, log)
     log.raise_errors()
-    return assemble(draft, log.notes("warning", "note"))
+    return assemble(draft, log.notes("warning", "note"), log.report)
 
 
-def read_draft(grids: Mapping[str, Grid], log: Log) -> Draft:
+def read_draft(found: Survey, log: Log) -> Draft:
     """After a fault the draft is partial, and good only for finding more faults."""
-    found = survey(grids, log)
     items, resources, calendar = found.items, found.resources, found.calendar
-    span = calendar.span if calendar else None
-    columns = {
-        name: Columns(layout, log, span, found.layouts.values()) for name, layout in found.layouts.items()
-    }
-    settings, setting_cells = read_settings(found.layouts.get("Settings"), span, log)
+    account = Account(found.sources, log)
+
+    def columns(*tables: Table) -> list[Columns]:
+        return [Columns(layout, log, found.timebase, found.sources.laid_out) for layout in found.of(*tables)]
+
+    settings, setting_cells = read_settings(found.settings, found.timebase, log)
+    by_item = Join(columns(COSTS, ITEMS), items, account)
+    units = by_item.texts("Unit")
     listings = {
-        "Costs": read_keyed(schema.COSTS, columns.get("Costs"), items, signed=["Holding cost"]),
-        "BOM": read_bom(columns.get("BOM"), items),
-        "Routing": read_routing(columns.get("Routing"), items, resources),
-        "Items": read_keyed(schema.ITEMS, columns.get("Items"), items),
-        "Resources": read_keyed(schema.RESOURCES, columns.get("Resources"), resources),
+        "BOM": read_bom(columns(BOM), items, units, account),
+        "Routing": read_routing(columns(ROUTING), items, resources, account),
+        "Resources": Join(columns(RESOURCES, CAPACITY), resources, account).listing(RESOURCES),
     }
-    timed = _read_timed(columns, found)
-    if "Capacity" not in columns:
+    read = {
+        table.name: Orders(items, units, calendar, account).read(columns(table))
+        for table in (DEMAND, schema.RECEIPTS, schema.FIRM_LOTS)
+    } | {"Capacity": read_capacity(columns(CAPACITY), resources, calendar, listings["Resources"])}
+    timed = {name: table for name, table in read.items() if table}
+    # Last, because after a fault in their header the other tables may have brought in more items.
+    listings |= {table.name: by_item.listing(table, units) for table in (COSTS, ITEMS)}
+    setup_hours = np.zeros(len(items))
+    if not found.of(CAPACITY):
+        np.add.at(setup_hours, listings["Routing"]["Item"], listings["Routing"]["Setup time"])
         resources = Codes(resources.home)
-        listings["Routing"] = read_routing(None, items, resources)
-        listings["Resources"] = read_keyed(schema.RESOURCES, None, resources)
-    periods = len(calendar or ())
+        listings["Routing"] = read_routing([], items, resources, account)
+        listings["Resources"] = Join([], resources, account).listing(RESOURCES)
+    account.close(found.layouts)
+    texts = tuple(by_item.texts("Description"))
+    draft = Draft(
+        items,
+        resources,
+        calendar or Calendar(()),
+        found.timebase,
+        listings,
+        _matrices(timed, len(items), len(resources), len(calendar or ())),
+        settings,
+        texts if any(texts) else (),
+        _origins(found, listings, timed, setting_cells),
+        _phantoms(by_item, columns(BOM), items),
+        setup_hours,
+    )
+    draft = with_item_rules(draft, log)
+    record_totals(found, draft, log)
+    return draft
+
+
+def _matrices(timed: dict[str, Timed], items: int, resources: int, periods: int) -> dict[str, np.ndarray]:
     matrices = {
-        "Demand": np.zeros((len(items), periods)),
-        "Capacity": np.zeros((len(resources), periods)),
-        "Receipts": np.zeros((len(items), periods)),
-        "FirmLots": np.full((len(items), periods), np.nan),
-    } | {name: table.matrix for name, table in timed.items()}
-    origins = _origins(found, listings, timed, setting_cells)
-    texts = descriptions(listings["Items"], len(items))
-    return Draft(items, resources, calendar or Calendar(()), listings, matrices, settings, texts, origins)
+        "Demand": np.zeros((items, periods)),
+        "Capacity": np.zeros((resources, periods)),
+        "Receipts": np.zeros((items, periods)),
+        "FirmLots": np.full((items, periods), np.nan),
+    }
+    for name, table in timed.items():
+        matrices[name][: len(table.matrix)] = table.matrix
+    return matrices
 
 
-def _read_timed(columns: dict[str, Columns], found: Survey) -> dict[str, Timed]:
-    tables = {}
-    for name in ("Demand", "Capacity", "Receipts", "FirmLots"):
-        if name == "Capacity" and name in columns:
-            tables[name] = read_capacity(columns[name], found.resources, found.calendar)
-        elif name in columns:
-            read = read_wide_demand if columns[name].layout.periods else read_list
-            tables[name] = read(columns[name], found.items, found.calendar)
-    return {name: table for name, table in tables.items() if table}
+def _phantoms(by_item: Join, boms: list[Columns], items: Codes) -> frozenset[int]:
+    flagged = [(layout, "Phantom", index) for layout, index in by_item.origins("Phantom")]
+    for bom in boms:
+        for flag, key in (("Phantom", "Component"), ("BOM type", "Parent")):
+            if bom.layout.has(flag):
+                flagged.append((bom.layout, flag, bom.codes(key, items)))
+    return frozenset(item for each in flagged for item in flagged_phantoms(*each))
 
 
 def _origins(
@@ -84,11 +116,11 @@ def _origins(
         ("Settings", name, None): cell for name, cell in setting_cells.items()
     }
     for table, listing in listings.items():
-        keys = listing.values.get(schema.TABLES[table].columns[0].name)
-        for entry, row in listing.rows.items():
-            if listing.layout and entry >= 0:
-                name = names(table)[entry if keys is None else keys[entry]]
-                rows.setdefault((table, name, None), listing.layout.cell(row))
+        keys, codes = listing.values.get(schema.TABLES[table].key.name), names(table)
+        for entry, (layout, its_entry) in listing.rows.items():
+            key = table, codes[entry if keys is None else keys[entry]], None
+            if key not in rows:
+                rows[key] = layout.entry_cell(its_entry, layout.table.key.name)
     for table, figures in timed.items():
         codes = names(table)
         rows.update(((table, codes[key], period), cell) for (key, period), cell in figures.cells.items())

@@ -7,8 +7,9 @@ from mlclsp_xl.tables.cells.words import quoted
 from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.limits import MAX_BOM_LEVELS, MAX_NUMBER
 from mlclsp_xl.tables.log import Log
-from mlclsp_xl.tables.problems.assembly import holding_cost
+from mlclsp_xl.tables.problems.costs import holding, report_assumed_costs
 from mlclsp_xl.tables.problems.structure import Structure, merged_bom
+from mlclsp_xl.tables.schema import HOLDING_COST_BASIS, WHOLE_UNITS
 
 
 def check_rules(draft: Draft, log: Log) -> None:
@@ -44,11 +45,11 @@ def _check_bom(draft: Draft, log: Log) -> None:
 
 def _check_costs(draft: Draft, log: Log) -> None:
     costs = draft.listings["Costs"]
-    if costs.layout is None:
-        return
-    rates = holding_cost(draft)
+    rates = holding(draft).on_hand
+    if draft.items.complete:
+        report_assumed_costs(draft, log)
     for item in np.flatnonzero((rates < 0) | (rates > MAX_NUMBER)).tolist():
-        if draft.settings["Holding cost basis"] == "echelon":
+        if draft.setting(HOLDING_COST_BASIS) == "echelon" or rates[item] > 0:
             text = f"with its components' rates, Holding cost comes to {rates[item]:g}. Check the rates."
         else:
             text = f"Holding cost cannot be negative, but is {amount(rates[item])}."
@@ -70,7 +71,7 @@ def _check_lot_rules(draft: Draft, log: Log) -> None:
     step = np.where(on_multiple, items["Lot multiple"], 1.0)
     with np.errstate(over="ignore"):
         none_fits = np.floor(most / step + 1e-9) < np.maximum(np.ceil(least / step - 1e-9), 1)
-    none_fits &= (least <= most) & (on_multiple | (draft.settings["Whole units"] == "yes"))
+    none_fits &= (least <= most) & (on_multiple | (draft.setting(WHOLE_UNITS) == "yes"))
     for item in np.flatnonzero(none_fits).tolist():
         text = f"no multiple of {amount(step[item])} lies between Min lot and Max lot"
         log.warn(

@@ -17,17 +17,17 @@ from mlclsp_xl.tables.cells.values import is_blank, is_dash, refuse_error, text_
 from mlclsp_xl.tables.cells.words import did_you_mean, fold, listed, quoted
 from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.contents.settings import find_setting
+from mlclsp_xl.tables.contents.survey import survey
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.limits import MAX_SCENARIOS
-from mlclsp_xl.tables.locate import table_called
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.problems import changes
 from mlclsp_xl.tables.problems.assembly import assemble
 from mlclsp_xl.tables.problems.changes import ACTIONS, Action
 from mlclsp_xl.tables.problems.reading import read_draft
 from mlclsp_xl.tables.problems.rules import check_rules
-from mlclsp_xl.tables.schema import Column, Table
-from mlclsp_xl.tables.shape.body import find_table
+from mlclsp_xl.tables.schema import Column, Table, table_called
+from mlclsp_xl.tables.shape.finding import find_table
 from mlclsp_xl.tables.shape.headers import match_columns
 from mlclsp_xl.tables.shape.layout import Layout
 
@@ -41,7 +41,7 @@ def read_scenarios(grids: Mapping[str, Grid]) -> dict[str, Problem]:
     if layout is None or not layout.rows:
         log.raise_errors()
         return {}
-    base = read_draft(grids, log)
+    base = read_draft(survey(grids, log), log)
     shared = log.notes("warning", "note")
     check_rules(base, log)
     log.raise_errors()
@@ -89,7 +89,9 @@ def _scenario(
     check_rules(draft, own)
     for note in own.notes("error"):
         log.error(f"in scenario {quoted(name)}, {note.text}", *map(layout.cell, rows))
-    return None if own.notes("error") else assemble(draft, (*shared, *own.notes("warning", "note")))
+    return (
+        None if own.notes("error") else assemble(draft, (*shared, *own.notes("warning", "note")), log.report)
+    )
 
 
 @dataclass
@@ -124,7 +126,7 @@ class _Change:
 
     def _table(self) -> Table:
         text = text_of(self._value("Table"))
-        if (table := table_called(text)) and table is not schema.SCENARIOS:
+        if (table := table_called(text)) in schema.PROBLEM_TABLES and table:
             if table in (schema.CAPACITY, schema.ROUTING, schema.RESOURCES) and not self.draft.resources:
                 raise UnreadableError(f"{table.name} cannot be changed, because there is no Capacity.")
             return table
@@ -144,7 +146,7 @@ class _Change:
             raise UnreadableError(
                 f"fill in exactly one of {listed(ACTIONS)}. Several changes take a row each."
             )
-        return Action(given[0], self._value(given[0]), self.notation, self.draft.calendar.span)
+        return Action(given[0], self._value(given[0]), self.notation, self.draft.timebase)
 
     def _codes(self, column: Column) -> Codes:
         return self.draft.resources if column.kind == "resource" else self.draft.items
@@ -191,7 +193,7 @@ class _Change:
         if _means_all(value):
             return [column for column in table.columns if column.is_number]
         changeable = [column.name for column in table.columns[1:]]
-        if named := [name for name in match_columns([value], table) if name in changeable]:
+        if named := [name for name in match_columns([value], table.columns) if name in changeable]:
             return [table.column(named[0])]
         hint = did_you_mean(text_of(value), changeable) or f" It has {listed(changeable)}."
         raise UnreadableError(f"{table.name} has no column {quoted(text_of(value))} to change.{hint}")
@@ -199,7 +201,7 @@ class _Change:
     def _change_timed(self, table: Table, action: Action) -> Draft:
         matrix, keys = self.draft.matrices[table.name], self._keys(table)
         value = self._value("Column")
-        named = match_columns([value], table)
+        named = match_columns([value], table.columns)
         cells = np.zeros(matrix.shape, bool)
         if not _means_all(value) and not named.keys() & {"Period", table.columns[-1].name}:
             cells[keys, self._period(value)] = True
@@ -231,7 +233,7 @@ class _Change:
 
     def _change_setting(self, action: Action) -> Draft:
         column = self._value("Column")
-        if not _means_all(column) and "Value" not in match_columns([column], schema.SETTINGS):
+        if not _means_all(column) and "Value" not in match_columns([column], schema.SETTINGS.columns):
             raise UnreadableError("for Settings, name the setting under Row, and leave Column blank.")
         setting, _ = find_setting(self._value("Row"))
         self.culprit = action.name

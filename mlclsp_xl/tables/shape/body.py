@@ -18,61 +18,20 @@ from mlclsp_xl.tables.cells.values import (
     text_of,
 )
 from mlclsp_xl.tables.cells.words import fold, quoted
-from mlclsp_xl.tables.grid import Grid, Value
-from mlclsp_xl.tables.limits import MAX_CELLS
+from mlclsp_xl.tables.grid import Value
 from mlclsp_xl.tables.log import Log
-from mlclsp_xl.tables.schema import CAPACITY, COSTS, Table
-from mlclsp_xl.tables.shape.layout import Layout, filled_rows, find_layout, is_second_header
-from mlclsp_xl.tables.shape.merges import filled_down, refuse_shared_numbers
+from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, ITEMS, RESOURCES, ROUTING
+from mlclsp_xl.tables.shape.layout import Layout
 from mlclsp_xl.tables.shape.period_columns import is_period
+from mlclsp_xl.tables.shape.units_row import is_second_header
 
 _SENTENCE = re.compile(r"^[*#(]|:( |$)|\S+ \S+ \S+ \S|\.$")
 _RULED_LINE = re.compile(r"[-=_]{3,}")
 
 
-def is_empty(grid: Grid | None) -> bool:
-    """Whether the table is as good as absent."""
-    return grid is None or (next(filled_rows(grid), None) is None and not _is_refused(grid))
-
-
-def _is_refused(grid: Grid) -> bool:
-    return any(note.level == "error" for note in grid.notes)
-
-
-def find_table(table: Table, grid: Grid | None, keys: Codes | None, log: Log) -> Layout | None:
-    """None where the table is absent or its header has a fault.
-
-    `keys` holds the codes that its first column may name; Costs and Capacity have yet to fill theirs.
-    """
-    if grid is None:
-        return None
-    for note in grid.notes:
-        log.add(note)
-    if grid.outside:
-        text = f"this lies just outside the range named {table.name}, so it was not read."
-        log.warn(f"{text} If it belongs to the table, extend the name.", *grid.outside)
-    if _is_refused(grid) or is_empty(grid):
-        return None
-    if sum(map(len, grid.rows)) > MAX_CELLS:
-        log.refuse(f"{table.name} has more than {MAX_CELLS:,} cells.", grid.cell(0, 0))
-    layout = find_layout(table, filled_down(grid), keys, log)
-    if layout is None:
-        return None
-    layout = replace(layout, rows=_Body(layout, grid, keys, log).data_rows())
-    refuse_shared_numbers(layout, log)
-    _refuse_shifted_rows(layout, log)
-    return layout
-
-
-def _refuse_shifted_rows(layout: Layout, log: Log) -> None:
-    """In a CSV file, a comma inside a number pushes the rest of its row past the header."""
-    if layout.periods or layout.grid.decimal_mark != ".":
-        return
-    width = len(layout.grid.rows[layout.header])
-    for row in layout.rows:
-        if rough_number(at(layout.grid.rows[row], width)) is not None:
-            text = "this row is longer than the header. Put quotes around a number or a name with a comma."
-            log.error(text, layout.grid.cell(row, width))
+def data_rows(layout: Layout, keys: Codes | None, log: Log) -> tuple[int, ...]:
+    """`keys` holds the codes that are known so far for the first column."""
+    return _Body(layout, keys, log).data_rows()
 
 
 def _are_equal(total: list[float | None], sums: list[float]) -> bool:
@@ -81,15 +40,22 @@ def _are_equal(total: list[float | None], sums: list[float]) -> bool:
 
 
 class _Body:
-    def __init__(self, layout: Layout, unmerged: Grid, keys: Codes | None, log: Log) -> None:
+    def __init__(self, layout: Layout, keys: Codes | None, log: Log) -> None:
         self._layout, self._keys, self._log = layout, keys, log
-        self._lists_keys = layout.table in (COSTS, CAPACITY)
+        self._key = layout.key
+        self._lists_keys = layout.table in (COSTS, CAPACITY) or (layout.table is ITEMS and not keys)
         self._numbers = layout.number_columns
-        self._read = [*layout.columns.values(), *layout.periods, *layout.overdue]
+        # A heading may stand under Status or Unit, but data has something under the table's own columns.
+        minor = {column.name for column in layout.table.all_columns if column.kind == "text"}
+        minor -= {column.name for column in layout.table.columns}
+        spare = {position for name, position in layout.columns.items() if name in minor}
+        self._read = [position for position in layout.read_positions if position not in spare]
+        unmerged = layout.feed.grid.rows
         self._filled = [
             row
-            for row in range(layout.header + 1, len(unmerged.rows))
-            if unmerged.rows[row] and not all(is_blank(at(unmerged.rows[row], c)) for c in self._read)
+            for row in range(layout.header + 1, len(unmerged))
+            if (values := unmerged[row])
+            and not (is_blank(at(values, self._key)) and all(is_blank(at(values, c)) for c in self._read))
         ]
         self._data: list[int] = []
         self._summed = 0  # how many rows of data are in the sums
@@ -98,18 +64,36 @@ class _Body:
 
     def data_rows(self) -> tuple[int, ...]:
         apart = False  # whether a blank row has come since the last row of data
+        rows, plain_keys = self._layout.grid.rows, set()
         for index, row in enumerate(self._filled):
             apart = apart or row > (self._filled[index - 1] if index else row) + 1
-            key = at(self._layout.grid.rows[row], self._layout.key)
-            if self._is_known(key) or not (
-                self._is_spare(row)
-                or self._is_header(row)
-                or self._is_total(index)
-                or self._is_remark(row, apart)
-            ):
-                self._data.append(row)
-                apart = False
+            key = at(rows[row], self._key)
+            if key not in plain_keys:
+                if why := None if self._is_known(key) else self._why_no_data(index, apart):
+                    self._log.record("Left out", self._layout.source, why, 1, self._layout.cell(row))
+                    continue
+                if self._is_known(key) or self._is_plain(key):
+                    plain_keys.add(key)
+            self._data.append(row)
+            apart = False
         return tuple(self._data)
+
+    def _is_plain(self, key: Value) -> bool:
+        """Whether this key's other rows are data too, without another look."""
+        is_heading = key == at(self._layout.grid.rows[self._layout.header], self._key)
+        return self._keys is not None and not (
+            is_blank(key) or is_heading or mentions_total(key) or key == "All"
+        )
+
+    def _why_no_data(self, index: int, apart: bool) -> str | None:
+        row = self._filled[index]
+        if self._is_spare(row):
+            return "Ruled lines, and rows of zeros without a code"
+        if self._is_header(row):
+            return "Further header rows"
+        if self._is_total(index):
+            return "Totals"
+        return "Headings and remarks" if self._is_remark(row, apart) else None
 
     def _is_known(self, value: object) -> bool:
         return self._keys is not None and self._keys.get(value) is not None
@@ -210,7 +194,7 @@ class _Body:
         """A heading or a footnote: no number, no known code, and alone in its row or set apart."""
         layout = self._layout
         values = layout.grid.rows[row]
-        if self._has_numbers(values):
+        if self._has_numbers(values) or self._opens_group(row):
             return False
         filled = [at(values, column) for column in self._read if not is_blank(at(values, column))]
         if any(self._is_known(value) or error_code(value) for value in filled):
@@ -222,9 +206,29 @@ class _Body:
             return False
         if layout.table is CAPACITY and not (is_sentence or apart):
             return False  # a resource without hours
+        if not (apart and len(filled) == 1) and self._names_a_code(values, is_sentence):
+            return False
         if self._lists_keys and self._keys is not None:
             self._keys.left_out[fold(code_of(key))] = layout.cell(row)
         if not is_sentence:
             text = f"{quoted(text_of(filled[0]))} has no numbers beside it, so it was taken for a remark."
             self._log.warn(text, layout.cell(row))
         return True
+
+    def _opens_group(self, row: int) -> bool:
+        """A parent or item may stand alone, above lines that leave its column blank."""
+        layout = self._layout
+        below = layout.grid.rows[row + 1] if row + 1 < len(layout.grid.rows) else ()
+        if layout.table not in (BOM, ROUTING):
+            return False
+        is_indented = not is_blank(layout.value(row, "Level"))
+        return is_indented or (is_blank(at(below, self._key)) and self._has_numbers(below))
+
+    def _names_a_code(self, values: Sequence[Value], is_sentence: bool) -> bool:
+        """An export's list of codes need not have a figure for each."""
+        layout = self._layout
+        if layout.table not in (COSTS, ITEMS, RESOURCES) or (layout.feed.is_own and self._keys):
+            return False
+        if layout.feed.is_own and layout.table is COSTS and self._numbers:
+            return False
+        return not is_sentence or sum(not is_blank(value) for value in values) > 1

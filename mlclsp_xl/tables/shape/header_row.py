@@ -10,6 +10,7 @@ from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.schema import Table
 from mlclsp_xl.tables.shape.headers import Match, match_columns
 from mlclsp_xl.tables.shape.period_columns import is_period
+from mlclsp_xl.tables.shape.profile import is_date
 
 _CELLS_SEARCHED = 100  # in each row
 
@@ -21,7 +22,7 @@ class Header(NamedTuple):
 
 def find_header(table: Table, grid: Grid, tops: list[int], keys: Codes | None) -> Header:
     """`tops` are the rows that it may be. There are no matches if none will do."""
-    best, key = _best_row(table, grid, tops, keys), table.columns[0].name
+    best, key = _best_row(table, grid, tops, keys), table.key.name
     if not table.by_period or len(best.matches) == len(table.columns):
         return best
     if key in best.matches and _is_caption(grid, best):
@@ -36,7 +37,7 @@ def find_header(table: Table, grid: Grid, tops: list[int], keys: Codes | None) -
 
 def _best_row(table: Table, grid: Grid, tops: list[int], keys: Codes | None) -> Header:
     """The row that names the most columns and periods; the first of equals."""
-    key = table.columns[0].name
+    key = table.key.name
     required = {column.name for column in table.columns if column.required}
     best, best_score = Header(tops[0], {}), 0.0
     for row in tops:
@@ -47,7 +48,7 @@ def _best_row(table: Table, grid: Grid, tops: list[int], keys: Codes | None) -> 
         is_whole = not table.by_period and len(best.matches) > 1 and required <= best.matches.keys()
         if is_whole and any(map(rough_number, values[:_CELLS_SEARCHED])):
             break
-        matches = match_columns(values, table)
+        matches = match_columns(values, table.columns if table.by_period else table.all_columns)
         score = float(len(matches))
         if table.by_period and key in matches:
             if (
@@ -113,6 +114,8 @@ def _header_without_key(table: Table, grid: Grid, tops: list[int], keys: Codes |
             fits = keys.get(first) is not None and (is_blank(corner) or any(map(is_period, labels)))
         else:
             fits = is_blank(corner) or (any(map(is_period, labels)) and len(set(labels)) == len(labels) > 1)
-        if labels and fits:
-            return Header(row, {table.columns[0].name: [Match(0, False, key, "")]})
+        is_under_a_header = any(len(_labels(grid.rows[above])) > len(labels) for above in tops if above < row)
+        is_dated = is_date(first) and not (keys and keys.get(first) is not None)
+        if labels and fits and not is_dated and (is_blank(corner) or not is_under_a_header):
+            return Header(row, {table.key.name: [Match(0, False, key, "")]})
     return None

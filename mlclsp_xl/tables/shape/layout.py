@@ -1,220 +1,159 @@
-"""Finds a table in its grid: the header row, and the place of each column."""
+"""Where a table stands in its grid: the header, each column, and the rows that count."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from mlclsp_xl.model.notes import Cell
-from mlclsp_xl.tables.cells.codes import Codes
-from mlclsp_xl.tables.cells.units import is_unit
-from mlclsp_xl.tables.cells.values import at, error_code, is_blank, rough_number, text_of
-from mlclsp_xl.tables.cells.words import fold, listed, quoted
+from mlclsp_xl.tables.cells.values import at, is_blank, text_of
+from mlclsp_xl.tables.feed import Feed, Rule
 from mlclsp_xl.tables.grid import Grid, Value
-from mlclsp_xl.tables.limits import MAX_PERIODS
 from mlclsp_xl.tables.log import Log
-from mlclsp_xl.tables.schema import BOM, COSTS, Column, Table
-from mlclsp_xl.tables.shape.header_row import find_header
-from mlclsp_xl.tables.shape.headers import Match, borrows_word, match_columns, resembles, split_unit
-from mlclsp_xl.tables.shape.period_columns import is_period, period_columns
+from mlclsp_xl.tables.schema import Column, Table
 
-_ROWS_SEARCHED = 40  # for the header, blank rows aside
+Position = tuple[int, int]
 
 
-@dataclass(frozen=True)
+class Derived(NamedTuple):
+    """A column that reshaping has made: each entry's value, and the cell that it came from."""
+
+    values: Sequence[Value]
+    positions: Sequence[Position]
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
-    """Rows and columns are indices into the grid."""
+    """Rows and columns are indices into the grid. An entry is an index into `rows`."""
 
-    table: Table
+    feed: Feed
     grid: Grid
     header: int
     columns: dict[str, int]
     units: dict[str, str] = field(default_factory=dict)
     periods: tuple[int, ...] = ()  # where there is one column per period
     overdue: tuple[int, ...] = ()  # columns such as "Past due"
-    rows: tuple[int, ...] = ()  # those that hold data
+    across: tuple[int, ...] = ()  # where there is one column per item or resource
+    rows: tuple[int, ...] = ()  # those that hold data; reshaping may repeat one
+    derived: dict[str, Derived] = field(default_factory=dict)
+    first_rows: dict[int, int] = field(default_factory=dict)  # of each row's group, where lines are grouped
+    rules: dict[int, list[Rule]] = field(default_factory=dict)  # of Mapping, by position
+    spare: dict[int, str] = field(default_factory=dict)  # why a column is not needed, by position
+    doubts: dict[int, str] = field(default_factory=dict)  # about columns that are read, by position
 
     @property
+    def table(self) -> Table:
+        return self.feed.table
+
+    @property
+    def source(self) -> str:
+        return self.feed.source
+
+    @cached_property
     def key(self) -> int:
-        return self.columns[self.table.columns[0].name]
+        """The first column of codes. An indented BOM has no Parent."""
+        return next(self.columns[each.name] for each in self.table.columns if each.name in self.columns)
+
+    @property
+    def read_positions(self) -> list[int]:
+        return [*self.columns.values(), *self.periods, *self.overdue, *self.across]
 
     @property
     def number_columns(self) -> list[int]:
-        return [place for column in self.table.columns for place in self.places_of_numbers(column)]
+        return [place for column in self.table.all_columns for place in self.places_of_numbers(column)]
+
+    @property
+    def figure(self) -> Column:
+        """What a table with one column per period or item holds in those columns."""
+        return next(column for column in self.table.columns if column.required and column.is_number)
 
     def places_of_numbers(self, column: Column) -> tuple[int, ...]:
-        """A wide table's figures are its last column, once for each period."""
-        if self.periods and column == self.table.columns[-1]:
-            return (*self.periods, *self.overdue)
+        if (self.periods or self.across) and column == self.figure:
+            return (*self.periods, *self.overdue, *self.across)
         holds_numbers = column.name in self.columns and (column.is_number or column.kind == "any")
         return (self.columns[column.name],) if holds_numbers else ()
+
+    def has(self, name: str) -> bool:
+        return name in self.columns or name in self.derived
+
+    def gives(self, name: str) -> bool:
+        """Whether it has the column, and anything in it."""
+        return self.has(name) and not all(map(is_blank, self.values(name)))
+
+    def rule_for(self, name: str) -> Rule | None:
+        rules = self.rules.get(self.columns.get(name, -1), ())
+        return next((rule for rule in rules if rule.column == name), None)
+
+    def title(self, column: str | int) -> str:
+        """The header of one of our columns, or of a position, as the source has it."""
+        position = self.columns.get(column) if isinstance(column, str) else column
+        return str(column) if position is None else text_of(at(self.grid.rows[self.header], position))
 
     def value(self, row: int, name: str) -> Value:
         return at(self.grid.rows[row], self.columns[name]) if name in self.columns else None
 
-    def cell(self, row: int, name: str | None = None) -> Cell:
-        """The row's cell in the named column, or else its first key."""
-        return self.grid.cell(row, self.columns.get(name or "", self.key))
+    def values(self, name: str) -> Sequence[Value]:
+        """One for each entry."""
+        if name in self.derived:
+            return self.derived[name].values
+        return self.values_at(self.columns[name]) if name in self.columns else [None] * len(self.rows)
+
+    def values_at(self, position: int) -> list[Value]:
+        rows = map(self.grid.rows.__getitem__, self.rows)
+        return [row[position] if position < len(row) else None for row in rows]
+
+    def position(self, entry: int, name: str) -> Position:
+        if name in self.derived:
+            return self.derived[name].positions[entry]
+        return self.rows[entry], self.columns.get(name, self.key)
+
+    def entry_cell(self, entry: int, name: str = "") -> Cell:
+        """The entry's cell in the named column, or else its first key."""
+        return self.grid.cell(*self.position(entry, name))
+
+    def cell(self, row: int, name: str = "") -> Cell:
+        return self.grid.cell(row, self.columns.get(name, self.key))
+
+    def header_cell(self, name: str = "") -> Cell:
+        return self.cell(self.header, name)
 
     def number_cells(self, *columns: Column) -> Iterator[Value]:
         """Of these columns, or of all."""
         places = [
-            place for column in columns or self.table.columns for place in self.places_of_numbers(column)
+            place for column in columns or self.table.all_columns for place in self.places_of_numbers(column)
         ]
         return (at(self.grid.rows[row], place) for row in self.rows for place in places)
+
+    def select(self, entries: Sequence[int]) -> Self:
+        """These entries alone, in this order. One may come twice."""
+        derived = {
+            name: Derived([values[e] for e in entries], [positions[e] for e in entries])
+            for name, (values, positions) in self.derived.items()
+        }
+        return replace(self, rows=tuple(self.rows[e] for e in entries), derived=derived)
+
+    def with_column(self, name: str, values: Sequence[Value], positions: Sequence[Position]) -> Self:
+        return replace(self, derived=self.derived | {name: Derived(values, positions)})
+
+    def taken_from(self, name: str, entries: Sequence[int], column: str = "") -> Self:
+        """Each entry gets, as `name`, what the given entry has in `column`, or else in that same column."""
+        values = self.values(column or name)
+        positions = [self.position(entry, column or name) for entry in entries]
+        return self.with_column(name, [values[entry] for entry in entries], positions)
+
+    def leaving_out(self, entries: Sequence[int], why: str, log: Log) -> Self:
+        """The only way in which a row of data is dropped, so that the input report has them all."""
+        if not len(entries):
+            return self
+        log.record("Left out", self.source, why, len(entries), self.entry_cell(entries[0]))
+        gone = set(entries)
+        return self.select([entry for entry in range(len(self.rows)) if entry not in gone])
 
 
 def filled_rows(grid: Grid, start: int = 0) -> Iterator[int]:
     return (row for row in range(start, len(grid.rows)) if not all(map(is_blank, grid.rows[row])))
 
 
-def find_layout(table: Table, grid: Grid, keys: Codes | None, log: Log) -> Layout | None:
-    """The layout without its rows, or None after an error. The grid must hold something."""
-    tops = list(islice(filled_rows(grid), _ROWS_SEARCHED))
-    header, matches = find_header(table, grid, tops, keys)
-    if not matches:
-        names = listed(column.name for column in table.columns if column.required)
-        wanted = f"{table.columns[0].name} and the periods" if table.by_period else names
-        first = next(c for c, value in enumerate(grid.rows[tops[0]]) if not is_blank(value))
-        rename = "" if table.required else f" If this is not the table {table.name}, give it another name."
-        log.error(f"{table.name} needs a header row with {wanted}.{rename}", grid.cell(tops[0], first))
-        return None
-    matches, end = _own_columns(table, grid, header, matches, log)
-    columns = {name: found[0].position for name, found in matches.items()}
-    layout = Layout(table, grid, header, columns, {name: found[0].unit for name, found in matches.items()})
-    if table.by_period and table.columns[0].name in columns and _has_period_columns(layout):
-        periods, overdue = period_columns(grid, header, layout.key, end, log)
-        if len(periods) > MAX_PERIODS:
-            log.refuse(f"{table.name} has more than {MAX_PERIODS:,} periods.", grid.cell(header, periods[-1]))
-        if not periods:
-            log.error(f"{table.name} has no periods in its header.", layout.cell(header))
-            return None
-        key = table.columns[0].name
-        return replace(layout, columns={key: layout.key}, periods=periods, overdue=overdue)
-    if not _has_required_columns(layout, log):
-        return None
-    _warn_of_doubts(layout, matches, log)
-    return _with_units_row(layout)
-
-
-def _own_columns(
-    table: Table, grid: Grid, header: int, matches: dict[str, list[Match]], log: Log
-) -> tuple[dict[str, list[Match]], int | None]:
-    """A header that comes again past an empty column begins another table, and ours ends there."""
-    values = grid.rows[header]
-    end = None
-    for name, (first, *others) in matches.items():
-        for other in (match for match in others if match[:2] == first[:2]):
-            gaps = [c for c in range(first.position, other.position) if is_blank(values[c])]
-            if gaps:
-                end = min(gaps[-1], end or gaps[-1])
-            else:
-                cells = grid.cell(header, first.position), grid.cell(header, other.position)
-                log.error(f"{table.name} has two columns for {name}. Rename or delete one.", *cells)
-    return (matches if end is None else match_columns(values[:end], table)), end
-
-
-def _warn_of_doubts(layout: Layout, matches: dict[str, list[Match]], log: Log) -> None:
-    """Says how a header was read where it might have been read otherwise."""
-    values = layout.grid.rows[layout.header]
-    for name, (first, *others) in matches.items():
-        column = layout.table.column(name)
-        if first.rank and others and (column.is_number or column.kind == "period"):
-            chosen, other = (quoted(text_of(values[match.position])) for match in (first, others[0]))
-            text = f"{chosen} was read as {name}, and {other} was not. Call the right one {name}."
-            log.warn(text, layout.cell(layout.header, name))
-    if layout.table is BOM and all(name in matches for name in ("Parent", "Component")):
-        pair = [text_of(layout.value(layout.header, name)) for name in ("Parent", "Component")]
-        if all(split_unit(text, COSTS.columns[0].spellings) for text in pair):
-            text = f"{quoted(pair[0])} was read as Parent, and {quoted(pair[1])} as Component."
-            log.warn(text, layout.cell(layout.header))
-    if len(layout.columns) == 1 and len(list(filled_rows(layout.grid, layout.header))) > 1:
-        names = listed((column.name for column in layout.table.columns[1:]), "or")
-        log.warn(f"{layout.table.name} gives no {names}, so it has no effect.", layout.cell(layout.header))
-    for position, value in enumerate(values):
-        if code := error_code(value):
-            log.warn(
-                f"this header is {code}, so its column was not read.",
-                layout.grid.cell(layout.header, position),
-            )
-
-
-def _has_period_columns(layout: Layout) -> bool:
-    """Otherwise the table is a list, or has one figure for all periods."""
-    if any(map(is_period, layout.grid.rows[layout.header])):
-        return len(layout.columns) <= 2
-    # "Wk no" and "Forecast pcs" are a list's headers, not two periods.
-    texts = [text for _, text in unknown_headers(layout)]
-    periods, figures = (
-        sum(borrows_word(text, column) for text in texts) for column in layout.table.columns[1:]
-    )
-    return len(layout.columns) == 1 and figures != 1 and (periods, len(texts)) != (1, 2)
-
-
-def _has_required_columns(layout: Layout, log: Log) -> bool:
-    table, grid = layout.table, layout.grid
-    absent = [column for column in table.columns if column.name not in layout.columns]
-    first = grid.cell(layout.header, min(layout.columns.values()))
-    for column in absent:
-        if slip := _near_header(layout, column):
-            text, cell = slip
-            verdict = (
-                f"{table.name} has no column {column.name}" if column.required else "this column was not read"
-            )
-            report = log.error if column.required else log.warn
-            report(f"{verdict}. If {quoted(text)} means {column.name}, give it that header.", cell)
-        elif column.required:
-            log.error(f"{table.name} has no column {column.name}.", first)
-    return not any(column.required for column in absent)
-
-
-def _near_header(layout: Layout, column: Column) -> tuple[str, Cell] | None:
-    for position, text in unknown_headers(layout):
-        if resembles(text, column) or (column.required and borrows_word(text, column)):
-            return text, layout.grid.cell(layout.header, position)
-    return None
-
-
-def unknown_headers(layout: Layout) -> Iterator[tuple[int, str]]:
-    read = {*layout.columns.values(), *layout.periods}
-    for position, value in enumerate(layout.grid.rows[layout.header]):
-        if isinstance(value, str) and position not in read and not is_blank(value):
-            yield position, text_of(value)
-
-
-def _with_units_row(layout: Layout) -> Layout:
-    """Takes units from a row of their own under the header."""
-    row = layout.header + 1
-    if row == len(layout.grid.rows) or not is_second_header(layout, row):
-        return layout
-    below = {name: text_of(layout.value(row, name)) for name in layout.columns}
-    units = {
-        name: f"{layout.units[name]} {text}".strip("()[] ")
-        for name, text in below.items()
-        if _is_unit_cell(text)
-    }
-    return replace(layout, units=layout.units | units)
-
-
-def is_second_header(layout: Layout, row: int) -> bool:
-    """Whether the row holds units, or dates under week numbers."""
-    values = layout.grid.rows[row]
-    key, heading = at(values, layout.key), at(layout.grid.rows[layout.header], layout.key)
-    return (
-        row == layout.header + 1
-        and (key == heading or is_blank(key) or _is_bracketed(key) or _names_key(key, layout))
-        and not any(rough_number(at(values, column)) for column in layout.number_columns)
-        and all(_is_unit_cell(layout.value(row, name)) for name in list(layout.columns)[1:])
-    )
-
-
-def _names_key(value: Value, layout: Layout) -> bool:
-    """By its own name only: a resource may be called "Machine"."""
-    return bool(layout.periods) and fold(text_of(value)) == fold(layout.table.columns[0].name)
-
-
-def _is_unit_cell(value: Value) -> bool:
-    return _is_bracketed(value) or (is_unit(text_of(value)) and not text_of(value).isdigit())
-
-
-def _is_bracketed(value: Value) -> bool:
-    return text_of(value)[:1] + text_of(value)[-1:] in ("()", "[]")
+def is_empty(grid: Grid | None) -> bool:
+    """Whether the table is as good as absent."""
+    return grid is None or (next(filled_rows(grid), None) is None and not grid.is_refused)

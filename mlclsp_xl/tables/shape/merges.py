@@ -36,6 +36,8 @@ def filled_down(grid: Grid) -> Grid:
 
 def refuse_shared_numbers(layout: Layout, log: Log) -> None:
     """One number over several periods or orders may be their total, or meant for each."""
+    if not layout.grid.merged:
+        return
     rows, columns = set(layout.rows), layout.number_columns
     adds_up = "Period" in (column.name for column in layout.table.columns) and layout.table is not CAPACITY
     for top, left, bottom, right in _merges(layout.grid):

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from mlclsp_xl.tables.cells.labels import Label, read_label
 from mlclsp_xl.tables.cells.notation import mark_in, summand
@@ -22,6 +23,12 @@ _NO_HEADER = re.compile(r"(unnamed|column|columna)\d+")
 _ROWS_SAMPLED = 2_000
 
 
+class PeriodColumns(NamedTuple):
+    periods: tuple[int, ...]
+    overdue: tuple[int, ...]
+    subtotals: tuple[int, ...]
+
+
 def is_period(value: Value) -> bool:
     """Whether the label says by itself that it is a period. One that cannot be read is judged later."""
     label = _label(value)
@@ -36,12 +43,12 @@ def _label(value: Value) -> Label | None:
 
 
 def period_columns(
-    grid: Grid, header: int, key: int, end: int | None, log: Log
-) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """The columns of the periods, and those of what is overdue."""
+    grid: Grid, header: int, key: int, end: int | None, spoken_for: Collection[int], log: Log
+) -> PeriodColumns:
+    """`spoken_for` holds the key's column, and all others that are known to be something else."""
     table = _Columns(grid, header, key, log)
     labels = table.own_labels(grid.rows[header][:end])
-    headed = [c for c, label in enumerate(labels) if c != key and not _is_unnamed(label)]
+    headed = [c for c, label in enumerate(labels) if c not in spoken_for and not is_unnamed(label)]
     sure = [c for c in headed if is_period(labels[c])]
     overdue = [c for c in headed if _OVERDUE.fullmatch(squash(text_of(labels[c])))]
     taken = {*sure, *overdue}
@@ -50,20 +57,15 @@ def period_columns(
     unfilled = {c for c in others if not is_blank(labels[c - 1]) and not table.holds_text(c)}
     named = [c for c in others if c in with_numbers | unfilled and not _is_descriptive(labels[c])]
     if len(sure) >= max(1, len(with_numbers.intersection(named))):
-        doubtful = with_numbers.intersection(named)
         named = [c for c in named if sure[0] < c < sure[-1]]
-    else:
-        doubtful = with_numbers
     periods = sorted([*sure, *named])
     if _stands_apart(periods, labels) and not (periods[-1] in sure and table.holds_numbers(periods[-1])):
-        doubtful = doubtful | {periods.pop()}
-    for column in sorted(doubtful.difference(periods)):
-        table.warn(column, "does not look like one of the periods, so its column was not read.")
+        periods.pop()
     periods = table.without_subtotals(periods)
     if periods:
         table.refuse_unnamed(periods)
         table.warn_of_odd_ends(periods)
-    return tuple(periods), tuple(overdue)
+    return PeriodColumns(tuple(periods), tuple(overdue), tuple(table.subtotals))
 
 
 def _stands_apart(periods: list[int], labels: Sequence[Value]) -> bool:
@@ -73,7 +75,7 @@ def _stands_apart(periods: list[int], labels: Sequence[Value]) -> bool:
     return any(map(is_blank, labels[periods[-2] : periods[-1]]))
 
 
-def _is_unnamed(label: Value) -> bool:
+def is_unnamed(label: Value) -> bool:
     return is_blank(label) or (isinstance(label, str) and bool(_NO_HEADER.fullmatch(squash(label))))
 
 
@@ -86,6 +88,7 @@ class _Columns:
 
     def __init__(self, grid: Grid, header: int, key: int, log: Log) -> None:
         self._grid, self._header, self._key, self._log = grid, header, key, log
+        self.subtotals: list[int] = []
         below = islice(enumerate(grid.rows), header + 1, None)
         self._rows = {row: values for row, values in below if not is_blank(at(values, key))}
 
@@ -96,9 +99,6 @@ class _Columns:
             if not is_apart or is_period(labels[column]) or not any(map(is_period, labels[:column])):
                 continue
             if self.holds_text(column) and not self.holds_numbers(column):
-                for later in range(column + 1, len(labels)):
-                    if is_period(labels[later]) and self.holds_numbers(later):
-                        self.warn(later, "stands apart from the table, so its column was not read.")
                 return labels[:column]
         return labels
 
@@ -129,10 +129,7 @@ class _Columns:
             is_longer = unit in ("", "quarter", "year") or (unit == "month" and len(run) > 3)
             differs = is_longer and len(periods) > 1 and unit != _unit(labels[periods[-1]])
             if differs and ((len(run) > 1 and self._adds_up(column, run)) or self._adds_up(column, periods)):
-                self._log.note(
-                    "this column adds up those before it, so it is no period.",
-                    self._grid.cell(self._header, column),
-                )
+                self.subtotals.append(column)
                 run = []
             else:
                 periods.append(column)
@@ -155,7 +152,7 @@ class _Columns:
         labels = self._grid.rows[self._header]
         first = self._key + 1 if self._key < periods[0] else periods[0]
         for column in range(first, periods[-1] + 2):
-            if column == self._key or not _is_unnamed(at(labels, column)) or self._adds_up(column, periods):
+            if column == self._key or not is_unnamed(at(labels, column)) or self._adds_up(column, periods):
                 continue
             row = next((row for row, values in self._rows.items() if rough_number(at(values, column))), None)
             if row is not None:

@@ -78,6 +78,7 @@ _CONSTANTS = {
     k.category_axis: 1,
     k.value_axis: 2,
     k.primary_axis: 1,
+    k.validate_list: constants.DVType.xlValidateList,
     k.cell_value: 1,
     k.color_scale: 3,
     k.decimal_separator: 3,

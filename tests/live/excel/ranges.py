@@ -55,6 +55,23 @@ class Lines(Collection):
         self.cells.keep("RowHeight", None)
 
 
+class Validation(ComObject):
+    def __init__(self, cells):
+        self.cells = cells
+
+    def Delete(self):
+        self.cells.keep("Validation", None)
+
+    def Add(self, Type, AlertStyle=None, Operator=None, Formula1=None):
+        assert Type == constants.DVType.xlValidateList
+        if self.cells.sheet.look_of(self.cells.box, "Validation")[0][0]:
+            raise refusal("The cells have a rule already")
+        self.cells.keep("Validation", Formula1)
+
+    def AddDataValidation(self, kind, formula):
+        self.Add(kind, Formula1=formula)
+
+
 class Range(Styled):
     settings: ClassVar = {
         "HorizontalAlignment": constants.HAlign,
@@ -80,6 +97,7 @@ class Range(Styled):
     EntireColumn = property(lambda self: Styled(self.sheet, self.box, "Column.", Hidden=bool))
     Interior = property(lambda self: Styled(self.sheet, self.box, "Interior.", Color=int))
     FormatConditions = property(lambda self: FormatConditions(self.sheet.rules, self.box))
+    Validation = property(Validation)
     alive = property(lambda self: self.sheet.alive)
 
     def __init__(self, sheet, box):

@@ -1,0 +1,1 @@
+"""Which source feeds which table: by its name, by the table Mapping, or as a proposal. And what is left."""

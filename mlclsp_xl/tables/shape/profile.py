@@ -1,0 +1,109 @@
+"""What a column holds, going by a sample of its cells. Contents say more than headers."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from mlclsp_xl.tables import vocabulary
+from mlclsp_xl.tables.cells.codes import Codes, code_of
+from mlclsp_xl.tables.cells.labels import read_label
+from mlclsp_xl.tables.cells.measures import is_measure
+from mlclsp_xl.tables.cells.units import is_time, is_unit
+from mlclsp_xl.tables.cells.values import at, error_code, is_blank, rough_number, text_of
+from mlclsp_xl.tables.cells.words import fold, plain_words, squash
+from mlclsp_xl.tables.grid import Grid, Value
+from mlclsp_xl.tables.limits import SAMPLE_ROWS
+from mlclsp_xl.tables.log import UnreadableError
+
+MOSTLY = 0.6
+_MOST_DISTINCT = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    cells: Sequence[Value]
+
+    @classmethod
+    def of(cls, grid: Grid, header: int, position: int) -> "Profile":
+        below = grid.rows[header + 1 : header + 1 + SAMPLE_ROWS]
+        return cls([value for row in below if not is_blank(value := at(row, position))])
+
+    @cached_property
+    def distinct(self) -> list[Value]:
+        """The first thousands of them, which tell as much as all would."""
+        values = islice(dict.fromkeys(self.cells), _MOST_DISTINCT)
+        return [value for value in values if not is_blank(value) and not error_code(value)]
+
+    @cached_property
+    def codes(self) -> set[str]:
+        return {fold(code_of(value)) for value in self.distinct}
+
+    def share_of(self, codes: Codes | None) -> float:
+        return self._share([codes is not None and codes.get(value) is not None for value in self.distinct])
+
+    def mentions(self, words: frozenset[str]) -> list[Value]:
+        """The texts that have one of these words."""
+        texts = (value for value in self.distinct if isinstance(value, str))
+        return [text for text in texts if not words.isdisjoint(plain_words(text))]
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return self._share([rough_number(value) is not None for value in self.distinct]) >= MOSTLY
+
+    @cached_property
+    def holds_dates(self) -> bool:
+        return self._share(list(map(is_date, self.distinct))) >= MOSTLY
+
+    @cached_property
+    def holds_times(self) -> bool:
+        """Units of time, as MIN and H are."""
+        return (
+            self._share(
+                [
+                    is_time(text) and is_unit(text) and squash(text).isalpha()
+                    for text in map(text_of, self.distinct)
+                ]
+            )
+            >= MOSTLY
+        )
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        numbers = list(map(rough_number, self.cells[:SAMPLE_ROWS]))
+        return any(numbers == list(range(first, first + len(numbers))) for first in (0, 1))
+
+    @cached_property
+    def is_free_text(self) -> bool:
+        """No figures, dates, flags, units or statuses: nothing that a plan could depend on."""
+        if any(not isinstance(value, str) or rough_number(value) is not None for value in self._worded):
+            return False
+        words = set(map(squash, self._worded))
+        stops = vocabulary.words("closed", "closed Demand", "closed Receipts", "unusable", "by-product")
+        is_flag = bool(words) and words <= vocabulary.words("yes", "no")
+        are_units = len(words) > 1 and all(map(is_measure, words))
+        return not (is_flag or are_units or words & stops or self.holds_times or self.holds_dates)
+
+    @cached_property
+    def _worded(self) -> list[Value]:
+        """Without the dashes that stand for blanks."""
+        return [value for value in self.distinct if squash(text_of(value))]
+
+    @staticmethod
+    def _share(answers: list[bool]) -> float:
+        return sum(answers) / len(answers) if answers else 0.0
+
+
+def is_date(value: Value) -> bool:
+    """Not a bare number that might be one of Excel's day numbers."""
+    if isinstance(value, datetime.date):
+        return True
+    number = rough_number(value)
+    if number is not None and not (190_000 < number < 210_000 or number > 19_000_000):
+        return False
+    try:
+        label = read_label(value)
+    except UnreadableError:
+        return False
+    return bool(label.day or label.year_and_number)
