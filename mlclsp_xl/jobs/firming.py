@@ -7,6 +7,7 @@ from mlclsp_xl.books.protocol import Book, FirmLot
 from mlclsp_xl.jobs.planning import read_book, stale_warnings
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import TOLERANCE
+from mlclsp_xl.model.input_report import IGNORED
 from mlclsp_xl.model.notes import InputError, Note
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.report.wording import counted, first_few
@@ -20,6 +21,13 @@ def firm(book: Book, periods: int) -> str:
     horizon = len(problem.periods)
     if not 1 <= periods <= horizon:
         raise _refusal(f"The number of periods to firm must be from 1 to {horizon}, not {periods}.")
+    if any(
+        use.source == FIRM_LOTS.name and use.remark == IGNORED and use.header is None
+        for use in problem.input_report.columns
+    ):
+        raise _refusal(
+            "Mapping says to ignore FirmLots, so firm lots would not be kept. Remove that row first."
+        )
     lots = _planned_lots(book, problem)[:, :periods]
     is_new = (lots > 0) & np.isnan(problem.firm_lots[:, :periods])
     labels = problem.period_labels or problem.periods

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from mlclsp_xl.model.notes import Cell
 
+IGNORED = "Ignored in Mapping"
 Kind = Literal["Conversion", "Assumption", "Left out", "Total"]
 
 

@@ -88,6 +88,7 @@ def _columns(table: InputTable, spare_rows: int) -> list[Columns]:
     lines = [table.header, *table.rows]
     width = max(map(len, lines))
     cells = [[_cell(line[c]) if c < len(line) else None for line in lines] for c in range(width)]
+    cells = list(map(_without_mixed_dates, cells))
     looks = [_look(values, c in table.text_columns) for c, values in enumerate(cells)]
     parts = []
     for ((style, header_format), given), run in groupby(
@@ -103,6 +104,17 @@ def _columns(table: InputTable, spare_rows: int) -> list[Columns]:
 
 def _cell(value: Value) -> Value:
     return cell_text(value) if isinstance(value, str) else value
+
+
+def _without_mixed_dates(values: list[Value]) -> list[Value]:
+    """A column has one format, and a date's would make dates of the numbers among them, as in Settings."""
+    header, *rows = values
+    if not any(isinstance(value, int | float) for value in rows):
+        return values
+    return [
+        header,
+        *(value.isoformat()[:10] if isinstance(value, datetime.date) else value for value in rows),
+    ]
 
 
 def _look(values: Sequence[Value], is_text: bool) -> tuple[Style, str]:

@@ -100,6 +100,7 @@ _CLOSED = _optional("Closed", "text", "Rows with yes are left out")
 _ACTIVE = _optional("Active", "text", "Rows with no are left out")
 _UNIT = _optional("Unit", "text", "The unit of Quantity, which is converted to the item's")
 _OPEN = _optional("Open quantity", "quantity", "Read in place of Quantity")
+_YEAR = _optional("Year", "text", "Beside a Period that is a week's or a month's number")
 _DELIVERED = _optional("Delivered", "quantity", "Received or shipped so far, and taken off Quantity")
 _VALIDITY = (
     _optional("Version", "text", "Of versions that repeat each other, the highest counts"),
@@ -136,7 +137,9 @@ DEMAND = Table(
         _DELIVERED,
         _optional("Forecast", "quantity", "Units forecast. A period takes the larger of forecast and orders"),
         _optional("Type", "text", "Says which rows are forecast"),
+        _YEAR,
         _STATUS,
+        _ACTIVE,
         _CLOSED,
         _UNIT,
     ),
@@ -173,7 +176,13 @@ CAPACITY = Table(
         _optional("Period", "period", "Only where hours are listed one period to a row"),
         Column("Hours", "hours", "The same hours for every period, in place of one column per period"),
     ),
-    (_optional("Time unit", "text", "The unit of Hours, such as min"),),
+    (
+        _optional("Time unit", "text", "The unit of Hours, such as min"),
+        _optional("Shifts", "quantity", "In a day, where Hours are for one shift"),
+        _optional(
+            "Days a week", "quantity", "In place of Working days, where Hours are for a day or a shift"
+        ),
+    ),
     by_period=True,
 )
 ROUTING = Table(
@@ -229,6 +238,7 @@ RESOURCES = Table(
     (
         _optional("Machines", "quantity", "Hours are multiplied by it"),
         _optional("Efficiency", "ratio", "Hours are multiplied by it"),
+        _optional("Utilisation", "ratio", "Hours are multiplied by it too"),
         _optional("Description", "text", "Another name by which Routing may know the resource"),
     ),
 )
@@ -240,7 +250,7 @@ RECEIPTS = Table(
         Column("Period", "period", "When it arrives"),
         Column("Quantity", "quantity", "Units that arrive"),
     ),
-    (_OPEN, _DELIVERED, _STATUS, _CLOSED, _UNIT),
+    (_OPEN, _DELIVERED, _YEAR, _STATUS, _ACTIVE, _CLOSED, _UNIT),
 )
 FIRM_LOTS = Table(
     "FirmLots",

@@ -38,7 +38,7 @@ SHAPES = {
     "Wagon|1|Axle|2; Axle|1|Rod|3",
     "matrix": "Component|Cart|Wagon|Axle; Axle|2|2; Tray|1|-|0; Rod|||3",
     "matrix turned round": "Parent|Axle|Tray|Rod; Cart|2|1; Wagon|2; Axle|||3",
-    "recipes": "Parent|Batch size|Component|Qty; Cart|10|Axle|20; ||Tray|10; Wagon||Axle|2; Axle|100|Rod|300",
+    "recipes": "Parent|Base qty|Component|Qty; Cart|10|Axle|20; ||Tray|10; Wagon||Axle|2; Axle|100|Rod|300",
     "two called Quantity": "Product|Quantity|Component|Quantity; Cart|10|Axle|20; ||Tray|10; "
     "Wagon|1|Axle|2; Axle|2|Rod|6",
     "yield": "Parent|Component|Qty|Yield %; Cart|Axle|1|50; Cart|Tray|1; Wagon|Axle|2|100; Axle|Rod|2.4|80",
@@ -63,7 +63,7 @@ def test_each_shape_gives_the_same_links(shape):
             "Parent|Component|Qty; Cart|Axle|2; Axle|Rod|3; Cart|Tray|1; Wagon|Axle|2; Axle|Rod|3",
             "counted once",
         ),
-        ("Item|Cart|Wagon|Axle; Axle|2|2; Tray|1; Rod|||3", "components down the side"),
+        ("Item|Cart|Wagon|Axle; Axle|2|2; Tray|1; Rod|||3", "each Component down the side"),
         (
             SHAPES["levels from 0"].replace("2|Rod|3; 1|Tray|1", "2|Rod|3; 1|Tray|1")[:-1] + "6",
             "differ from one use",
@@ -112,7 +112,8 @@ def test_units_are_converted_to_the_components_own():
         reported(problem, "Conversion")["Rows in g of an item that is kept in kg, multiplied by 0.001"] == 1
     )
     amber('cannot convert "box to kg"', Items=items, BOM="Parent|Component|Qty|Unit; Lamp|Shade|2|box")
-    amber("more than one unit", BOM="Parent|Component|Qty|Unit; Lamp|Bulb|2|g; Shade|Bulb|2|kg")
+    mixed = amber("we converted", BOM="Parent|Component|Qty|Unit; Lamp|Bulb|2|g; Shade|Bulb|2|kg")
+    assert links(mixed) == {"Lamp>Bulb": 2, "Shade>Bulb": 2000}
 
 
 HOURS = {

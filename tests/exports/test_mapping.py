@@ -51,7 +51,7 @@ def test_a_filter_that_keeps_nothing_says_what_is_there():
         ("Stock|Qty||Opening stock", "Mapping!C2: Table is blank."),
         ("Stock|Qty|Items|Opning stock", 'Mapping!D2: Items has no column "Opning stock". Did you mean'),
         ("Stock|Qty|Items|Opening stock|1/0", "Mapping!E2: Multiply by must be a number other than 0"),
-        ("Stock|Item|Items|Item|2", "Mapping!E2: Multiply by needs a Column that holds numbers."),
+        ("Stock|Item|Items|Item|2", "Mapping!E2: Multiply by needs a Header, and a Column"),
         ("Stock|Item|Items|filter", "Mapping!F2: a filter needs the values"),
         ("Stock|Item|Items|Item|||elsewhere", "Mapping!G2: write Look up as"),
         ("Stock|Item|Items|Item|||Costs: Code > Item", 'Mapping!G2: Costs has no header row with "Code"'),

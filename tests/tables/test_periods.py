@@ -121,8 +121,8 @@ def test_a_listed_period_is_not_guessed(demand, period, cause):
         ("01/01/2027|01/02/2027", MONTHS, 'Demand!C1: "01/02/2027" could be'),
         (
             WEEKS,
-            [date(2027, 3, day) for day in range(1, 20)],
-            "Capacity!C1, D1, E1: no period of Demand starts",
+            [date(2027, 3, day) for day in range(1, 13)],
+            "Capacity!A2: this resource has no hours in",
         ),
     ],
 )

@@ -119,7 +119,6 @@ def test_minutes_become_hours():
     [
         ("Items", 2, "Lead time (hours)"),
         ("Routing", 3, "Unit time (units/h)"),
-        ("Routing", 3, "Unit time (h per 1000)"),
         ("Routing", 2, "Setup time (shifts)"),
         ("Costs", 1, "Setup cost (k€)"),
     ],

@@ -13,8 +13,8 @@ _SIZES: dict[str, dict[float, str]] = {
     },
     "mass": {
         1e-6: "mg",
-        1e-3: "g gr gram grams gramme grammes gramm gramo gramos",
-        1: "kg kgs kilo kilos kilogram kilograms kilogramm kilogramo kilogramos",
+        1e-3: "g gr grm gram grams gramme grammes gramm gramo gramos",
+        1: "kg kgs kgm kilo kilos kilogram kilograms kilogramm kilogramo kilogramos",
         1e3: "t tonne tonnes tonelada toneladas",
         0.45359237: "lb lbs pound pounds",
         0.45359237 / 16: "oz ounce ounces",
@@ -44,10 +44,29 @@ _MEASURES = {
     for size, words in sizes.items()
     for word in words.split()
 }
+# Their sizes differ from item to item.
+_PACKS = {
+    "box",
+    "boxes",
+    "case",
+    "cases",
+    "carton",
+    "cartons",
+    "pallet",
+    "pallets",
+    "pack",
+    "packs",
+    "bag",
+    "bags",
+    "roll",
+    "rolls",
+    "drum",
+    "drums",
+}
 
 
 def is_measure(unit: str) -> bool:
-    return squash(unit) in _MEASURES
+    return squash(unit) in _MEASURES or squash(unit) in _PACKS
 
 
 @lru_cache(maxsize=1024)

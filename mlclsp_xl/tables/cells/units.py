@@ -43,6 +43,8 @@ _PER = re.compile(r"/|(?<![^\W_])(?:per|por|pro|a)(?![^\W_])", re.IGNORECASE)
 _KNOWN = {*_CLOCK, *SPANS, *_PERCENT, *_THOUSANDS, *_COUNTS, *_OTHERS, *_WORKING, "calendar", "pro"}
 DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365 / 12, "quarter": 365 / 4, "year": 365.0}
 _IN_A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
+_FOR_SEVERAL = re.compile(r"(?:/|per|por|pro)[ _]*(10+|1[,.]000)(?!\d)", re.IGNORECASE)
+_PER_UNIT = ("Unit time", "Unit cost", "Holding cost", "Late cost")
 _HOURS_A_PERIOD = ("Hours", "Overtime limit")
 _COSTS_A_PERIOD = ("Holding cost", "Late cost")
 
@@ -88,14 +90,23 @@ def span_of(unit: str) -> str | None:
     return next((SPANS[word] for word in plain_words(unit) if word in SPANS), None)
 
 
+def clock_of(unit: str) -> str | None:
+    """The "hour", "minute" or "second" in the unit."""
+    return next((_CLOCK[word] for word in plain_words(unit) if word in _CLOCK), None)
+
+
 def scale_of(unit: str, column: Column, timebase: Timebase) -> float:
     """What to multiply by, percentages aside, so that the column is in its own unit."""
     words = plain_words(unit)
     span = span_of(unit)
-    clock = next((_CLOCK[word] for word in words if word in _CLOCK), None)
+    clock = clock_of(unit)
+    if words == ["m"] and column.kind in ("periods", "cover"):
+        span, clock = "month", None  # as 1M is in a date formula
+    if (count := _FOR_SEVERAL.search(unit)) and (column.name in _PER_UNIT or column.table == "BOM"):
+        return scale_of(_FOR_SEVERAL.sub("", unit), column, timebase) / float(re.sub(r"\D", "", count[1]))
     if any(word in _THOUSANDS or re.fullmatch("10+|000", word) for word in words):
         wanted = "plain numbers, for one unit or lot"
-    elif column.kind == "hours" and (_is_rate(unit) or (span and not clock and not is_per(unit))):
+    elif column.kind == "hours" and (is_rate(unit) or (span and not clock and not is_per(unit))):
         wanted = "hours"
     elif column.kind in ("periods", "cover") and clock:
         wanted = "periods, days, weeks or months"
@@ -129,12 +140,15 @@ def _span_scale(span: str | None, is_working: bool, column: Column, timebase: Ti
     return 1.0 if span == timebase.span else None
 
 
-def _is_rate(unit: str) -> bool:
-    """As "units/h" is."""
+def is_rate(unit: str) -> bool:
+    """As "units/h" is, and "per piece, min" is not."""
     first, *rest = _PER.split(unit)
-    return _CLOCK.keys().isdisjoint(plain_words(first)) and any(
-        word in _CLOCK for part in rest for word in plain_words(part)
-    )
+    return not clock_of(first) and any(word in _CLOCK for part in rest for word in plain_words(part)[:1])
+
+
+def counts_pieces(unit: str) -> bool:
+    """As "pcs/day" does."""
+    return not _COUNTS.isdisjoint(plain_words(_PER.split(unit)[0]))
 
 
 def is_count(unit: str) -> bool:

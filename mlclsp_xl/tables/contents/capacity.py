@@ -13,10 +13,10 @@ from mlclsp_xl.tables.cells.words import plain_words, quoted
 from mlclsp_xl.tables.contents.calendar import Calendar
 from mlclsp_xl.tables.contents.columns import Columns
 from mlclsp_xl.tables.contents.draft import Listing
-from mlclsp_xl.tables.contents.placing import exact_periods, header_columns, some_periods
+from mlclsp_xl.tables.contents.placing import exact_periods, header_columns, regrouping, some_periods
 from mlclsp_xl.tables.contents.timed import Timed, key_cells
 
-SCALES = ("Machines", "Efficiency")
+SCALES = ("Machines", "Efficiency", "Utilisation")
 
 
 def read_capacity(
@@ -40,6 +40,8 @@ def _read_source(
 ) -> Timed | None:
     layout = columns.layout
     resource = columns.codes("Resource", resources)
+    if calendar and (shares := regrouping(layout, calendar)) is not None:
+        return _regrouped_hours(columns, resource, shares, len(resources), calendar, listed)
     if layout.has("Period"):
         hours = columns.numbers("Hours")
         return _listed_hours(
@@ -61,12 +63,53 @@ def _read_source(
     return Timed(capacity, key_cells(columns, resource), tuple(layout.grid.left + c for c in chosen))
 
 
+def _regrouped_hours(
+    columns: Columns, resource: Indices, shares: Matrix, count: int, calendar: Calendar, listed: Listing
+) -> Timed:
+    """`shares` has a row for each entry of a list, or else for each period column."""
+    layout, scale = columns.layout, _scale(columns, resource, listed)[:, None]
+    if layout.periods:
+        hours = (np.nan_to_num(columns.block(layout.periods, blank_is_zero=True)) * scale) @ shares
+        covered = np.broadcast_to(shares.any(axis=0), hours.shape)
+    else:
+        hours, covered = np.nan_to_num(columns.numbers("Hours"))[:, None] * scale * shares, shares > 0
+    capacity, is_given = np.zeros((count, len(calendar))), np.zeros((count, len(calendar)))
+    np.add.at(capacity, resource[resource >= 0], hours[resource >= 0])
+    np.add.at(is_given, resource[resource >= 0], covered[resource >= 0])
+    cells = key_cells(columns, resource)
+    for (key, _), cell in cells.items():
+        if missing := [calendar.labels[period].text for period in np.flatnonzero(is_given[key] == 0)]:
+            columns.log.error(f"this resource has no hours in {some_periods(missing)}.", cell)
+    text = f"Hours are added up, or spread over their days, to make each {calendar.span}"
+    columns.log.record("Conversion", layout.source, text, cell=layout.header_cell())
+    return Timed(capacity, cells)
+
+
 def _scale(columns: Columns, resource: Indices, listed: Listing) -> Vector:
     layout, log = columns.layout, columns.log
-    total = np.ones(len(resource))
+    total = np.nan_to_num(columns.numbers("Shifts"), nan=1.0)
+    total *= (
+        np.nan_to_num(columns.numbers("Days a week") / columns.timebase.working_days, nan=1.0)
+        if columns.timebase.span != "day"
+        else 1
+    )
+    for name in filter(layout.has, ("Shifts", "Days a week")):
+        log.record(
+            "Conversion",
+            layout.source,
+            f"Hours are for each of {quoted(layout.title(name))}",
+            cell=layout.header_cell(name),
+        )
     for name in SCALES:
         numbers = columns.numbers(name) if layout.has(name) else np.append(listed[name], np.nan)[resource]
-        numbers = np.nan_to_num(numbers, nan=1.0)
+        if (numbers == 0).any():
+            text = f"a resource has 0 for {name}, which is taken to mean that it was never filled in."
+            log.assume(
+                layout.source,
+                f"{text} To close it, give it 0 hours.",
+                columns.cell(int(np.argmax(numbers == 0)), name),
+            )
+        numbers = np.where(numbers > 0, numbers, 1.0)
         if not (changed := np.flatnonzero(numbers != 1)).size:
             continue
         origin = None if layout.has(name) else listed.origin(int(resource[changed[0]]), name)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from mlclsp_xl.model.arrays import Matrix, Vector
@@ -41,6 +42,12 @@ class Listing:
     def cells(self, entry: int, *columns: str) -> list[Cell]:
         origins = ((self.origin(entry, column), column) for column in columns)
         return [origin.layout.entry_cell(origin.entry, column) for origin, column in origins if origin]
+
+    def padded(self, count: int) -> Self:
+        """With blank entries up to this many."""
+        return self.with_values(
+            {name: np.append(each, [np.nan] * (count - len(each))) for name, each in self.values.items()}
+        )
 
     def with_values(self, values: dict[str, NDArray[Any]]) -> Self:
         return replace(self, values=self.values | values)

@@ -46,8 +46,15 @@ def enrol_listed(layout: Layout, codes: Codes, log: Log) -> None:
             if meant is None or (fold(meant) in listed and codes.by_code(meant) is not None):
                 new.append((value, entry))
     _add(layout, name, new, codes, log)
+    learn_names(layout, codes)
+
+
+def learn_names(layout: Layout, codes: Codes) -> None:
+    """Another table may know a code by its description."""
     if layout.has("Description"):
-        for value, description in zip(layout.values(name), layout.values("Description"), strict=True):
+        for value, description in zip(
+            layout.values(layout.table.key.name), layout.values("Description"), strict=True
+        ):
             if isinstance(description, str) and (index := codes.get(value)) is not None:
                 codes.add_alias(description, index)
 

@@ -10,11 +10,12 @@ from mlclsp_xl.model.notes import amount
 from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.values import error_code, is_blank, is_dash, rough_number, text_of
-from mlclsp_xl.tables.cells.words import quoted, some, squash
+from mlclsp_xl.tables.cells.words import fold, quoted, some, squash
 from mlclsp_xl.tables.contents.columns import Columns
 from mlclsp_xl.tables.contents.draft import Listing, Origin
-from mlclsp_xl.tables.contents.scaling import into_item_units
+from mlclsp_xl.tables.contents.item_units import ItemUnits
 from mlclsp_xl.tables.mapping.account import Account
+from mlclsp_xl.tables.reshape.lines import location_positions
 from mlclsp_xl.tables.schema import CAPACITY, Column, Table
 from mlclsp_xl.tables.shape.layout import Layout
 
@@ -50,6 +51,7 @@ class Join:
         self._sources = [
             (columns, columns.codes(columns.layout.table.key.name, codes)) for columns in sources
         ]
+        self._stock_places: list[set[str]] = []
         for columns, index in self._sources:
             self._check_repeats(columns, index)
 
@@ -73,7 +75,7 @@ class Join:
     def origins(self, name: str) -> list[tuple[Layout, Indices]]:
         return [(columns.layout, index) for columns, index in self._sources if columns.layout.has(name)]
 
-    def listing(self, table: Table, units: Sequence[str] = ()) -> Listing:
+    def listing(self, table: Table, units: ItemUnits) -> Listing:
         figures = [
             column
             for column in (*table.columns, *table.extras)
@@ -103,11 +105,14 @@ class Join:
         entries = np.flatnonzero((index >= 0) & ~np.isnan(numbers))
         keys, first, group = np.unique(index[entries], return_index=True, return_inverse=True)
         values = numbers[entries[first]]
-        if name == _STOCK:
+        # A BOM or an order list may show the item's stock on each of its lines.
+        if name == _STOCK and not self._account.feeds_a_list(layout):
             values = np.bincount(group, numbers[entries], len(keys)).astype(float)
             self._report_stock(columns, index, numbers, len(entries) - len(keys))
         elif len(keys) < len(entries):
             values, first = self._agreed(columns, name, entries, group, numbers[entries])
+        if name == _STOCK and self._lies_elsewhere(layout):
+            values, joined[keys] = values + np.nan_to_num(joined[keys]), np.nan
         is_new = np.isnan(joined[keys])
         if differing := np.flatnonzero(~is_new & ~np.isclose(joined[keys], values)).tolist():
             earlier = listing.origin(int(keys[differing[0]]), name)
@@ -124,6 +129,16 @@ class Join:
         for key, entry in zip(keys[is_new].tolist(), entries[first[is_new]].tolist(), strict=True):
             if listing.rows[key] != (layout, entry):
                 listing.elsewhere[key, name] = Origin(layout, entry)
+
+    def _lies_elsewhere(self, layout: Layout) -> bool:
+        """Whether this source's stock is at other locations than that of the sources before it."""
+        places = {
+            fold(text_of(value))
+            for position in location_positions(layout)[:1]
+            for value in layout.values_at(position)
+        }
+        earlier, self._stock_places = self._stock_places, [*self._stock_places, places]
+        return bool(places) and all(each and each.isdisjoint(places) for each in earlier)
 
     def _agreed(
         self, columns: Columns, name: str, entries: Indices, group: Indices, numbers: Vector
@@ -144,6 +159,17 @@ class Join:
         log.record("Total", layout.source, "Units read as Opening stock", float(np.nansum(stock)))
         if added:
             log.record("Conversion", layout.source, "Further rows of an item, whose stock is added", added)
+            rows = {
+                tuple(layout.grid.rows[row])
+                for row, units in zip(layout.rows, stock, strict=True)
+                if units > 0
+            }
+            if len(rows) < np.count_nonzero(stock > 0):
+                log.assume(
+                    layout.source,
+                    f"{layout.source} has the same row twice, and its stock was counted twice.",
+                    layout.header_cell(),
+                )
             self._account.added_up(layout, np.where(np.isnan(stock), -1, index))
         if negative := np.flatnonzero((stock < 0) & (index >= 0)).tolist():
             codes = some(dict.fromkeys(self._codes.names[index[entry]] for entry in negative))
@@ -157,7 +183,7 @@ def _standing(layout: Layout, column: Column) -> tuple[bool, bool]:
     return not is_home, (layout.feed.role == "stock") != (column.name == _STOCK)
 
 
-def _numbers(columns: Columns, index: Indices, name: str, units: Sequence[str]) -> Vector:
+def _numbers(columns: Columns, index: Indices, name: str, units: ItemUnits) -> Vector:
     """With NaN for what stands in a number's place and means none."""
     layout, values = columns.layout, columns.layout.values(name)
     kept = list(range(len(values)))
@@ -172,9 +198,10 @@ def _numbers(columns: Columns, index: Indices, name: str, units: Sequence[str]) 
         name, signed=name in _SIGNED
     )
     if name == "Unit cost":
+        numbers = np.where(numbers == 0, np.nan, numbers)  # an ERP's way to say that it was never worked out
         numbers /= columns.divisors("Price unit", name)
     if name in (_STOCK, "Unit cost"):
-        scale = into_item_units(layout, name, index, units, columns.log)
+        scale = units.factors(layout, name, index, columns.log)
         numbers = numbers * scale if name == _STOCK else numbers / scale
     return numbers
 

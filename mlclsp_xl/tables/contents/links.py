@@ -7,15 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mlclsp_xl.model.arrays import Indices, Vector
-from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.codes import Codes
-from mlclsp_xl.tables.cells.measures import conversion
 from mlclsp_xl.tables.cells.values import is_blank, text_of
 from mlclsp_xl.tables.cells.words import plain_words, quoted, some, squash
 from mlclsp_xl.tables.contents.columns import Columns
 from mlclsp_xl.tables.contents.draft import Listing, Origin
-from mlclsp_xl.tables.contents.scaling import into_item_units
+from mlclsp_xl.tables.contents.item_units import ItemUnits
 from mlclsp_xl.tables.mapping.account import Account
 from mlclsp_xl.tables.schema import BOM, ROUTING, Table
 from mlclsp_xl.tables.shape.headers import split_unit
@@ -24,18 +22,15 @@ from mlclsp_xl.tables.shape.layout import Layout
 Arrays = dict[str, NDArray[Any]]
 
 
-def read_bom(
-    sources: Sequence[Columns], items: Codes, item_units: Sequence[str], account: Account
-) -> Listing:
+def read_bom(sources: Sequence[Columns], items: Codes, item_units: ItemUnits, account: Account) -> Listing:
     parts = []
     for columns in sources:
         layout = columns.layout
         parent, component = (columns.codes(name, items) for name in ("Parent", "Component"))
-        quantity = columns.numbers("Quantity") * into_item_units(
-            layout, "Quantity", component, item_units, columns.log
+        quantity = columns.numbers("Quantity") * item_units.factors(
+            layout, "Quantity", component, columns.log
         )
         quantity /= columns.divisors("Parent quantity", "Quantity") * columns.divisors("Yield", "Quantity")
-        _warn_of_mixed_units(columns, component, items, item_units)
         _report_added(columns, _pair_numbers(parent, component), account)
         values = {
             "Parent": parent,
@@ -157,27 +152,6 @@ def _warn_of_shared_pairs(listing: Listing, table: Table, items: Codes, sources:
         if one is not other:
             text = f"{one.source} and {other.source} have the same rows of {table.name}, which were added up."
             sources[0].log.assume(other.source, text, *listing.cells(earlier, ""), *listing.cells(entry, ""))
-
-
-def _warn_of_mixed_units(
-    columns: Columns, component: Indices, items: Codes, item_units: Sequence[str]
-) -> None:
-    """Without the item's own unit there is nothing to convert to."""
-    layout = columns.layout
-    if not layout.has("Unit"):
-        return
-    first: dict[int, str] = {}
-    mixed: dict[str, Cell] = {}
-    for entry, (key, value) in enumerate(zip(component.tolist(), layout.values("Unit"), strict=True)):
-        unit = squash(text_of(value))
-        has_own = key >= len(item_units) or item_units[key]
-        if key >= 0 and unit and not has_own and conversion(unit, first.setdefault(key, unit)) != 1:
-            mixed.setdefault(items.names[key], columns.cell(entry, "Unit"))
-    if mixed:
-        text = (
-            f"{some(mixed)} is used in more than one unit, and none was converted. Give Items a column Unit."
-        )
-        columns.log.assume(layout.source, text, *mixed.values())
 
 
 def _warn_of_unclear_operations(columns: Columns, item: Indices, resource: Indices, items: Codes) -> None:

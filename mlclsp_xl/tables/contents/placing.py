@@ -8,7 +8,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.tables.cells.labels import Label, read_label
-from mlclsp_xl.tables.cells.units import DAYS_IN
+from mlclsp_xl.tables.cells.units import DAYS_IN, span_of
 from mlclsp_xl.tables.cells.values import at, rough_number
 from mlclsp_xl.tables.cells.words import listed, quoted
 from mlclsp_xl.tables.contents.calendar import Calendar, Spot
@@ -34,7 +34,26 @@ def label_cell(layout: Layout, index: int) -> Cell:
 
 def labels_in(layout: Layout, order: str | None, log: Log) -> list[Label | None]:
     """One for each of `label_values`; None after a fault."""
-    return read_labels(label_values(layout), lambda index: label_cell(layout, index), layout.grid, order, log)
+    labels = read_labels(
+        label_values(layout), lambda index: label_cell(layout, index), layout.grid, order, log
+    )
+    if not layout.has("Period"):
+        return labels
+    distinct = [label for label in set(labels) if label]
+    span = span_of(layout.title("Period"))
+    are_firsts = all(label.unit == "date" and label.first_day().day == 1 for label in distinct)
+    if are_firsts and (span == "month" or (layout.feed.role == "forecast" and len(distinct) > 1)):
+        meant = {
+            label: label._replace(unit="month", number=label.first_day().month, year=label.first_day().year)
+            for label in distinct
+        }
+    elif span in ("week", "month"):  # the header tells what 2027-03 counts
+        meant = {
+            label: label.counted_in(span) for label in distinct if label.unit == "period" or span == "month"
+        }
+    else:
+        return labels
+    return [label and meant.get(label, label) for label in labels]
 
 
 def table_labels(layout: Layout, calendar: Calendar | None, log: Log) -> list[Label | None]:
@@ -67,15 +86,11 @@ def column_shares(layout: Layout, calendar: Calendar, log: Log) -> Matrix | None
         return None
     own = Calendar(labels)
     own = own.dated or own
-    shares = np.zeros((len(labels), len(calendar)))
-    is_longer = (
-        own.span in DAYS_IN and calendar.span in DAYS_IN and DAYS_IN[own.span] > DAYS_IN[calendar.span]
-    )
-    if is_longer and own.starts and calendar.days():
-        _spread(own, calendar, shares)
+    if _is_longer(own, calendar):
         text = f"Each {own.span}'s quantity is spread evenly over its days"
         log.record("Conversion", layout.source, text, cell=label_cell(layout, 0))
-        return shares
+        return _spread(own, calendar)
+    shares = np.zeros((len(labels), len(calendar)))
     spots = find_spots(layout, calendar, log)
     if None in spots:
         return None
@@ -87,15 +102,38 @@ def column_shares(layout: Layout, calendar: Calendar, log: Log) -> Matrix | None
     return shares
 
 
-def _spread(own: Calendar, calendar: Calendar, shares: Matrix) -> None:
-    days = own.days()
-    assert days is not None
-    ends = [*own.starts[1:], days[1] + datetime.timedelta(1)]
-    for place, (start, end) in enumerate(zip(own.starts, ends, strict=True)):
-        for day in range((end - start).days):
+def _is_longer(own: Calendar, calendar: Calendar) -> bool:
+    days = [DAYS_IN.get(each.span or "") for each in (own, calendar)]
+    return bool(days[0] and days[1] and days[0] > days[1] and own.starts and calendar.days())
+
+
+def _spread(own: Calendar, calendar: Calendar) -> Matrix:
+    """Each of a table's own periods, shared among the plan's by days."""
+    shares = np.zeros((len(own), len(calendar)))
+    for place, start in enumerate(own.starts):
+        _, last = Calendar([read_label(start)], length=own.span).days() or (start, start)
+        count = (last - start).days + 1
+        for day in range(count):
             spot = calendar.find(read_label(start + datetime.timedelta(day)))
             if spot.fit in ("exact", "inside"):
-                shares[place, spot.period] += 1 / (end - start).days
+                shares[place, spot.period] += 1 / count
+    return shares
+
+
+def regrouping(layout: Layout, calendar: Calendar, *, shorter_too: bool = True) -> Matrix | None:
+    """For each of `label_values`, its shares of the plan's periods. None where its periods are the plan's."""
+    labels = table_labels(layout, calendar, Log()) if layout.periods or layout.has("Period") else []
+    distinct = list(set(labels))
+    if not calendar.days() or not distinct or not all(label and label.day for label in distinct):
+        return None
+    ordered = sorted(filter(None, distinct), key=Label.first_day)
+    own = Calendar(ordered)
+    if not shorter_too and {label.unit for label in ordered} != {own.span}:
+        return None  # an order's date is one day, however far apart the orders are
+    if not (_is_longer(own, calendar) or (shorter_too and _is_longer(calendar.dated or calendar, own))):
+        return None
+    place = {label: index for index, label in enumerate(ordered)}
+    return _spread(own, calendar)[[place[label] for label in labels if label]]
 
 
 def _report_outside(layout: Layout, place: int, spot: Spot, calendar: Calendar, log: Log) -> None:

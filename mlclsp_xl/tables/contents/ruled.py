@@ -76,7 +76,7 @@ class _Dated:
             day = datetime.date.fromordinal(index if self.span == "day" else 7 * index + 1 + self.weekday)
             year, number, _ = day.isocalendar()
             name = f"{year}-W{number:02}"
-        if self.weekday or self.model.unit != self.span:
+        if self.weekday or self.model.unit != self.span or isinstance(self.model.shown, datetime.date):
             return read_label(day)
         return read_label(100 * year + number if self.model.text.isdigit() else name)
 
@@ -188,6 +188,9 @@ def _ends(
     if isinstance(scale, _Dated) and columns and columns.span != scale.span and (days := columns.days()):
         is_longer = DAYS_IN.get(columns.span or "", 0) > DAYS_IN[scale.span]
         indices += [scale.index(read_label(days[1]))] if is_longer else []
+    if isinstance(scale, _Dated) and scale.span != "month":
+        months = (Calendar([label], length="month").days() for label, _ in named if label.unit == "month")
+        indices += [scale.index(read_label(days[1])) for days in months if days]
     indices = indices or [scale.index(each.label) for each in (wanted.first, wanted.last) if each]
     first = scale.index(wanted.first.label) if wanted.first else min(indices)
     last = scale.index(wanted.last.label) if wanted.last else max(*indices, first)

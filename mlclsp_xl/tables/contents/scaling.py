@@ -1,18 +1,13 @@
 """Settles the unit of a column of numbers, and reports each conversion."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from mlclsp_xl.model.arrays import Indices, Vector
 from mlclsp_xl.tables.cells import units
 from mlclsp_xl.tables.cells.amounts import NumberReader
-from mlclsp_xl.tables.cells.measures import conversion, is_measure
 from mlclsp_xl.tables.cells.numerals import plain_number, read_numeral
 from mlclsp_xl.tables.cells.values import is_blank, is_number, is_percentage, rough_number, text_of
-from mlclsp_xl.tables.cells.words import plain_words, quoted, some
+from mlclsp_xl.tables.cells.words import plain_words, quoted
 from mlclsp_xl.tables.grid import Value
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.schema import Column
@@ -27,6 +22,7 @@ _UNIT_COLUMNS = {
     "Lead time": ("Lead time unit",),
     "Purchase lead time": ("Lead time unit",),
 }
+_LONGEST_USUAL_LEAD_TIME = 4
 
 
 def factor_of(layout: Layout, name: str) -> float | None:
@@ -34,16 +30,22 @@ def factor_of(layout: Layout, name: str) -> float | None:
     rules = layout.rules.get(layout.columns.get(name, -1), ())
     if own := next((rule.factor for rule in rules if rule.factor), None):
         return own
+    if name == "Delivered" and (of_quantity := factor_of(layout, "Quantity")):
+        return of_quantity
     whole = next((rule.factor for rule in layout.feed.rules if rule.factor and not rule.header), None)
-    return whole if whole and name in (layout.figure.name, "Forecast", "Delivered") else None
+    return whole if whole and name in (layout.figure.name, "Forecast") else None
 
 
 def units_of_rows(layout: Layout, column: Column, header_unit: str, log: Log) -> list[str] | None:
     """Each entry's unit of time, where a column states it."""
     name = next(filter(layout.has, _UNIT_COLUMNS.get(column.name, ())), None)
-    states_its_own = units.is_time(header_unit) and not units.is_per(header_unit)
-    if name is None or (states_its_own and header_unit.casefold() in layout.title(column.name).casefold()):
+    if name is None or (column.name == "Setup time" and layout.title(name).lower().startswith("run")):
         return None
+    title = layout.title(column.name)
+    if (units.clock_of(header_unit) and units.clock_of(title)) or (
+        column.kind == "periods" and units.span_of(title)
+    ):
+        return None  # the header states its own
     is_for_times = any(
         word.endswith(("time", "tiempo")) or "zeit" in word for word in plain_words(layout.title(name))
     )
@@ -53,7 +55,13 @@ def units_of_rows(layout: Layout, column: Column, header_unit: str, log: Log) ->
         text = text_of(value)
         # Under a plain "Unit", M is as likely metres.
         if units.is_time(text) and units.is_unit(text) and (is_for_times or len(text) > 1):
-            found[value] = f"{text} {header_unit}" if units.is_per(header_unit) else text
+            found[value] = (
+                f"{text} per {span}"
+                if (span := units.span_of(header_unit)) and column.kind == "hours"
+                else text
+            )
+        elif column.name == "Hours" and units.counts_pieces(text):
+            found[value] = f"{text} {header_unit}".strip()
         elif is_for_times or column.kind == "periods":
             log.error(
                 f"{quoted(text)} is no unit of time that we know.",
@@ -89,11 +97,24 @@ class Scaling:
         except UnreadableError as fault:
             self.log.error(str(fault), self.layout.header_cell(self.column.name))
             return replace(reader, unit="")
+        if self.column.name == "Hours" and units.counts_pieces(reader.unit):
+            self._warn(f"{self._title} counts pieces, not hours. That holds only if each Unit time is 1.")
+        if self.column.kind == "periods" and not reader.unit:
+            self._check_bare_lead_times(values)
         if units.is_percent(reader.unit):
             return self._checked_percent(reader, values)
         if reader.unit and any(not is_blank(value) and rough_number(value) != 0 for value in values):
             self._report_unit(reader.unit, scale, reader.timebase)
         return reader
+
+    def _check_bare_lead_times(self, values: Sequence[Value]) -> None:
+        """Our own tables count periods. An export that gives 14 is more likely to mean days."""
+        numbers = (rough_number(value) or 0 for value in set(values) if not units.is_time(text_of(value)))
+        if not self.layout.feed.is_own and max(numbers, default=0) > _LONGEST_USUAL_LEAD_TIME:
+            text = f"{self._title} states no unit, so it is read in periods."
+            self._warn(
+                f"{text} In Mapping, multiply it by 1/7 if it is in days and the plan in weeks, or else by 1."
+            )
 
     def _with_factor(self, reader: NumberReader, factor: float) -> NumberReader:
         try:
@@ -153,33 +174,3 @@ class Scaling:
             self._report_unit(
                 numeral.unit, units.scale_of(numeral.unit, column, reader.timebase), reader.timebase
             )
-
-
-def into_item_units(layout: Layout, name: str, item: Indices, item_units: Sequence[str], log: Log) -> Vector:
-    """What to multiply each entry's quantity by, where it states a unit that is not its item's."""
-    factors = np.ones(len(item))
-    header_unit = layout.units.get(name, "")
-    is_stated = layout.has("Unit") or (is_measure(header_unit) and not units.is_count(header_unit))
-    if not is_stated or not any(item_units) or factor_of(layout, name):
-        return factors
-    converted: Counter[tuple[str, str, float]] = Counter()
-    unknown: dict[str, int] = {}
-    texts = {
-        value: text_of(value) or header_unit * is_measure(header_unit) for value in set(layout.values("Unit"))
-    }
-    for entry, (value, index) in enumerate(zip(layout.values("Unit"), item.tolist(), strict=True)):
-        unit, into = texts[value], item_units[index] if 0 <= index < len(item_units) else ""
-        if unit == into or not unit or not into:
-            continue
-        if (factor := conversion(unit, into)) is None:
-            unknown.setdefault(f"{unit} to {into}", entry)
-        elif factor != 1:
-            factors[entry] = factor
-            converted[unit, into, factor] += 1
-    for (unit, into, factor), count in converted.items():
-        text = f"Rows in {unit} of an item that is kept in {into}, multiplied by {factor:.6g}"
-        log.record("Conversion", layout.source, text, count, layout.header_cell("Unit"))
-    if unknown:
-        text = f"we cannot convert {some(unknown)}, so these quantities count as if in the item's own unit."
-        log.assume(layout.source, text, *(layout.entry_cell(entry, "Unit") for entry in unknown.values()))
-    return factors

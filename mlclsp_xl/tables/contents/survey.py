@@ -8,7 +8,7 @@ from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.units import Timebase
 from mlclsp_xl.tables.cells.words import listed
 from mlclsp_xl.tables.contents.calendar import Calendar
-from mlclsp_xl.tables.contents.enrolment import Newcomers, enrol_listed, without_strangers
+from mlclsp_xl.tables.contents.enrolment import Newcomers, enrol_listed, learn_names, without_strangers
 from mlclsp_xl.tables.contents.horizon import find_calendar
 from mlclsp_xl.tables.contents.joining import without_overruled
 from mlclsp_xl.tables.contents.settings import settings_layout, wanted_horizon
@@ -18,7 +18,7 @@ from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.limits import MAX_ITEM_PERIODS
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.sources import Sources
-from mlclsp_xl.tables.reshape import filters, groups, repeats
+from mlclsp_xl.tables.reshape import filters, groups, lines, repeats
 from mlclsp_xl.tables.reshape.levels import levels_as_links
 from mlclsp_xl.tables.reshape.validity import valid_at_start
 from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, ITEMS, RESOURCES, ROUTING, Table
@@ -62,6 +62,8 @@ def survey(grids: Mapping[str, Grid], log: Log, proposed: Sequence[Rule] = ()) -
     resources.complete = bool(capacities) and not sources.has_failed(CAPACITY)
     resources.home = capacities[0].source if capacities else CAPACITY.name
     of_resources = [_reshaped(each, sources, log) for each in sources.layouts(RESOURCES)]
+    for layout in of_resources:
+        learn_names(layout, resources)
 
     newcomers = Newcomers(items, log)
     demands = [_reshaped(each, sources, log) for each in sources.layouts(DEMAND)]
@@ -115,6 +117,7 @@ def _listing_codes(sources: Sources, tables: tuple[Table, ...], codes: Codes, lo
 
 def _reshaped(layout: Layout, sources: Sources, log: Log) -> Layout:
     layout = groups.filled_down(groups.matrix_as_list(layout, log), log)
+    layout = lines.with_units_apart(lines.with_years(lines.without_subtotals(layout, log)))
     layout = filters.filtered(levels_as_links(layout, log), log)
     return groups.looked_up(filters.without_closed(layout, log), sources, log)
 
@@ -140,6 +143,9 @@ def _report_absent_tables(found: Survey, log: Log) -> None:
         log.error(f"The table Demand is missing or empty. {_HOW}.")
     elif found.calendar and not found.items:
         log.error("Demand has no rows, and no other table lists an item.", found.of(DEMAND)[0].header_cell())
+    for layout in sources.laid_out:
+        if not (layout.rows or layout.feed.is_own or layout.table in (schema.RECEIPTS, schema.FIRM_LOTS)):
+            log.warn(f"{layout.source} has no rows. Did its export fail?", layout.header_cell())
     if not any(each.rows for each in found.of(BOM)):
         log.note("There is no BOM, so each item is planned on its own, on one level.")
     routed = next((each for each in routings if each.rows), None)

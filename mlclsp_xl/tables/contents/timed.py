@@ -15,8 +15,8 @@ from mlclsp_xl.tables.cells.values import at, is_blank, text_of
 from mlclsp_xl.tables.cells.words import plain_words, quoted, some
 from mlclsp_xl.tables.contents.calendar import Calendar
 from mlclsp_xl.tables.contents.columns import Columns
-from mlclsp_xl.tables.contents.placing import column_shares, find_spots
-from mlclsp_xl.tables.contents.scaling import into_item_units
+from mlclsp_xl.tables.contents.item_units import ItemUnits
+from mlclsp_xl.tables.contents.placing import column_shares, find_spots, regrouping
 from mlclsp_xl.tables.mapping.account import Account
 from mlclsp_xl.tables.schema import DEMAND, FIRM_LOTS
 from mlclsp_xl.tables.shape.layout import Layout
@@ -46,7 +46,7 @@ class Orders:
     """Adds up the sources of one table. Without a calendar it only finds their faults."""
 
     def __init__(
-        self, items: Codes, item_units: Sequence[str], calendar: Calendar | None, account: Account
+        self, items: Codes, item_units: ItemUnits, calendar: Calendar | None, account: Account
     ) -> None:
         self._items, self._item_units, self._calendar, self._account = items, item_units, calendar, account
         self._parts: list[tuple[Indices, Any, Matrix, bool]] = []
@@ -108,7 +108,7 @@ class Orders:
         figures = columns.block((*used, *layout.overdue), blank_is_zero=True)
         if calendar is None or shares is None:
             return
-        figures *= into_item_units(layout, "Quantity", item, self._item_units, log)[:, None]
+        figures *= self._item_units.factors(layout, "Quantity", item, log)[:, None]
         shares = shares[shares.any(axis=1)]
         is_one_to_one = np.array_equal(shares, np.eye(len(calendar)))
         quantity = (
@@ -128,9 +128,15 @@ class Orders:
 
     def _read_list(self, columns: Columns, item: Indices) -> None:
         layout = columns.layout
-        scale = into_item_units(layout, "Quantity", item, self._item_units, columns.log)
+        scale = self._item_units.factors(layout, "Quantity", item, columns.log)
         quantity = _still_open(columns) * scale
         if self._calendar is None:
+            return
+        if (
+            layout.table is DEMAND
+            and (shares := regrouping(layout, self._calendar, shorter_too=False)) is not None
+        ):
+            self._spread_list(columns, item, quantity, scale, shares)
             return
         period = _periods(columns, quantity, self._calendar)
         item = np.where(period >= 0, item, -1)
@@ -153,6 +159,23 @@ class Orders:
                 self._cells.setdefault(divmod(each, len(self._calendar)), columns.cell(entry, "Quantity"))
         if layout.table is FIRM_LOTS:
             _check_firm_lots(columns, item, slot, self._items, self._calendar)
+
+    def _spread_list(
+        self, columns: Columns, item: Indices, quantity: Vector, scale: Vector, shares: Matrix
+    ) -> None:
+        """Rows for months, in a plan of weeks or days."""
+        layout, is_forecast = columns.layout, _forecast_rows(columns)
+        text = "Each row's quantity is spread evenly over the days of its period"
+        columns.log.record("Conversion", layout.source, text, cell=layout.header_cell("Period"))
+        self._account.added_up(
+            layout,
+            np.where(item >= 0, 2 * (item * shares.shape[1] + shares.argmax(axis=1)) + is_forecast, -1),
+        )
+        if layout.has("Quantity"):
+            self._add(columns, item, None, quantity[:, None] * shares, is_forecast)
+        if layout.has("Forecast"):
+            forecast = columns.numbers("Forecast", blank_is_zero=True) * scale
+            self._add(columns, item, None, forecast[:, None] * shares, np.ones(len(item), bool))
 
 
 def _still_open(columns: Columns) -> Vector:

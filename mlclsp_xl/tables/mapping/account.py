@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mlclsp_xl.model.arrays import Indices
-from mlclsp_xl.model.input_report import ColumnUse
+from mlclsp_xl.model.input_report import IGNORED, ColumnUse
 from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.values import is_blank, mentions_total, rough_number, text_of
 from mlclsp_xl.tables.cells.words import listed, quoted, some, squash
@@ -21,6 +21,7 @@ from mlclsp_xl.tables.shape.profile import MOSTLY, Profile
 
 # What it means for the plan that each of the vocabulary's unsupported rules is not kept.
 _UNSUPPORTED = {
+    "currency": "Several currencies are not supported: all costs count as if in one.",
     "shelf life": "Shelf life is not supported: the plan may hold stock for longer than it keeps.",
     "maximum stock": "A maximum stock is not supported: the plan may hold more.",
     "reorder point": "A reorder point is not used: lots follow from demand, and only Safety stock is kept.",
@@ -50,6 +51,11 @@ class Account:
                 values = layout.values_at(position)
                 if any(values[one] != values[other] for one, other in pairs):
                     self._tell_apart[layout.source].add(position)
+
+    def feeds_a_list(self, layout: Layout) -> bool:
+        """Whether the layout's rows are also the lines of a BOM, a routing or orders."""
+        others = (each for each in self._sources.laid_out if each.source == layout.source)
+        return any(each.table not in (COSTS, ITEMS) for each in others)
 
     def close(self, layouts: Sequence[Layout]) -> None:
         """`layouts` are as reshaping has left them."""
@@ -121,6 +127,9 @@ class Account:
         if rule := _unsupported(title):
             if rule == "plant":
                 return "One plant" if len(self._plants) < 2 else None
+            if rule == "currency":
+                has_costs = any(layout.table.column(name).kind == "money" for name in layout.columns)
+                return None if has_costs and len(profile.codes) > 1 else "A label"
             is_set = (
                 rough_number(each) != 0 and squash(text_of(each)) not in _no() for each in profile.distinct
             )
@@ -128,7 +137,9 @@ class Account:
         if position in self._tell_apart[layout.source] or _has_unusable_stock(layout, position, profile):
             return None
         if _is_label(layout, position):
-            return "A label"
+            return None if profile.codes & vocabulary.words("no order") else "A label"
+        if all(rough_number(value) == 0 for value in profile.distinct):
+            return "Only zeros"
         if mentions_total(title) and (layout.periods or layout.across or squash(title) == "total"):
             return "A total"
         if not title and profile.counts_rows:
@@ -151,9 +162,7 @@ class Account:
             and not Profile(layout.values_at(position)).holds_numbers
         ):
             return f"Rows that differ in {quoted(title)} were added up. {_FILTER}"
-        absent = (
-            column for column in layout.table.all_columns if not layout.has(column.name) and column.is_number
-        )
+        absent = (each for each in layout.table.columns if not layout.has(each.name) and each.is_number)
         slip = next((column for column in absent if title and resembles(title, column)), None)
         return (
             f"If {quoted(title)} means {slip.name}, say so in Mapping." if slip and not layout.periods else ""
@@ -203,7 +212,7 @@ def _has_unusable_stock(layout: Layout, position: int, profile: Profile) -> bool
 def _settled(layouts: Sequence[Layout], position: int) -> str | None:
     for layout in layouts:
         if any(rule.column == IGNORE for rule in layout.rules.get(position, ())):
-            return "Ignored in Mapping"
+            return IGNORED
     return next((layout.spare[position] for layout in layouts if position in layout.spare), None)
 
 

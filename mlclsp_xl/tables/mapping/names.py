@@ -46,7 +46,10 @@ def usual_name(name: str) -> UsualName | None:
     found = _usual_names().get(
         header_key(" ".join(word for word in _words(name) if not _FILLER.fullmatch(word)))
     )
-    return found and found._replace(is_exact=False)
+    # "Receipts (2)" is a copy of a sheet, and "Demand 2026" an old one.
+    is_ours = found and found.stem in map(header_key, found.table.spellings)
+    is_a_copy = re.search(r"\d" if is_ours else r"\(\d+\)$", name)
+    return None if is_a_copy else found and found._replace(is_exact=False)
 
 
 def hinted_roles(name: str) -> list[tuple[Table, str]]:

@@ -164,7 +164,7 @@ class _Row:
         if not (target.is_number if target else is_for_the_source):
             if factor == divisor:
                 return None
-            raise UnreadableError("Multiply by needs a Column that holds numbers.")
+            raise UnreadableError("Multiply by needs a Header, and a Column that holds numbers.")
         return factor / divisor
 
     def _keep(self, rule: Rule) -> tuple[str, ...]:

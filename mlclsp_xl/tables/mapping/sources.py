@@ -115,7 +115,7 @@ class Sources:
         codes = self.known[table.key.kind]
         is_listed = self.own(COSTS) if table.key.kind == "item" else table is RESOURCES and codes
         if is_listed and not layout.across and not Profile(layout.values_at(layout.key)).share_of(codes):
-            return "It holds none of our codes."
+            return f"{quoted(layout.title(layout.key))} has none of them."
         owners = [own for each in _JOINED if (own := self.own(each)) and each.key.kind == table.key.kind]
         if table not in _JOINED or (table is not RESOURCES and not owners):
             return None

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from mlclsp_xl.model.input_report import ColumnUse
+from mlclsp_xl.model.input_report import IGNORED, ColumnUse
 from mlclsp_xl.tables.cells.codes import Codes, code_of
 from mlclsp_xl.tables.cells.values import at, is_blank, text_of
-from mlclsp_xl.tables.cells.words import nearest, quoted
+from mlclsp_xl.tables.cells.words import nearest, quoted, some
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.limits import SAMPLE_COLUMNS, SAMPLE_ROWS
 from mlclsp_xl.tables.log import Log
@@ -16,8 +16,9 @@ from mlclsp_xl.tables.mapping.rules import is_mapping
 from mlclsp_xl.tables.mapping.sources import Sources
 from mlclsp_xl.tables.schema import COSTS, MAPPING, RESOURCES, SCENARIOS, SETTINGS, TABLE_NAMES, TABLES, Table
 from mlclsp_xl.tables.shape.finding import widest_row
-from mlclsp_xl.tables.shape.headers import match_columns
+from mlclsp_xl.tables.shape.headers import match_columns, spelt_as
 from mlclsp_xl.tables.shape.layout import filled_rows, is_empty
+from mlclsp_xl.tables.shape.matching import positions_of
 from mlclsp_xl.tables.shape.profile import MOSTLY, Profile
 
 _ADVICE = "Say in Mapping which table it feeds, or ignore it there."
@@ -36,10 +37,17 @@ def account_for_source(key: str, grid: Grid, sources: Sources, log: Log) -> None
         for header, positions in look_ups:
             titles = (text_of(at(grid.rows[header], position)) for position in positions)
             log.columns += [ColumnUse(name, title, MAPPING.name, "Look up") for title in titles]
+        _account_for_the_rest(key, grid, look_ups, sources, log)
     elif is_ignored(sources.rules.get(key, ())):
-        log.columns.append(ColumnUse(name, None, remark="Ignored in Mapping"))
+        log.columns.append(ColumnUse(name, None, remark=IGNORED))
     elif grid.passed_over or is_empty(grid):
-        log.columns.append(ColumnUse(name, None, remark=grid.passed_over or "Empty"))
+        # A failed export leaves an empty file. Our own tables may be left empty.
+        is_missed = not grid.passed_over and any(
+            each.source == name and not each.is_own for each in sources.feeds
+        )
+        log.columns.append(ColumnUse(name, None, remark=grid.passed_over or "Empty", is_warned_of=is_missed))
+        if is_missed:
+            log.warn(f"{quoted(name)} is empty. Did its export fail? {_ADVICE}")
     else:
         concern = _concern(name, grid, sources)
         remark = concern or next(
@@ -47,9 +55,34 @@ def account_for_source(key: str, grid: Grid, sources: Sources, log: Log) -> None
         )
         log.columns.append(ColumnUse(name, None, remark=remark, is_warned_of=bool(concern)))
         if concern:
-            log.warn(f"{quoted(name)} was not read. {concern} {_ADVICE}")
+            advice = (
+                "Give it another name: ours is for the table Mapping." if key == MAPPING.name else _ADVICE
+            )
+            log.warn(f"{quoted(name)} was not read. {concern} {advice}")
     listed = {use.header for use in log.columns if use.source == name}
     log.columns += [use for use in _headers(name, grid) if use.header not in listed]
+
+
+def _account_for_the_rest(
+    key: str, grid: Grid, look_ups: list[tuple[int, tuple[int, int]]], sources: Sources, log: Log
+) -> None:
+    """Of a source that serves only to look codes up."""
+    name, rules, header = name_of(key, grid), sources.rules.get(key, ()), look_ups[0][0]
+    row = list(grid.rows[header])
+    settled = {position for _, positions in look_ups for position in positions}
+    settled.update(position for rule in rules if rule.column for position in positions_of(rule.header, row))
+    others = [
+        c for c, title in enumerate(row) if c not in settled and not spelt_as(text_of(title), "labels", "Any")
+    ]
+    if not is_ignored(rules) and (
+        unread := [c for c in others if not Profile.of(grid, header, c).is_free_text]
+    ):
+        titles = [text_of(row[position]) for position in unread]
+        log.warn(
+            f"{some(titles)} in {name} {'was' if len(unread) == 1 else 'were'} not read.",
+            *(grid.cell(header, c) for c in unread),
+        )
+        log.columns += [ColumnUse(name, title, is_warned_of=True) for title in titles]
 
 
 def _headers(name: str, grid: Grid, table: Table | None = None) -> Iterator[ColumnUse]:

@@ -12,6 +12,7 @@ from mlclsp_xl.tables.contents.calendar import Calendar
 from mlclsp_xl.tables.contents.capacity import read_capacity
 from mlclsp_xl.tables.contents.columns import Columns
 from mlclsp_xl.tables.contents.draft import Draft, Listing
+from mlclsp_xl.tables.contents.item_units import ItemUnits
 from mlclsp_xl.tables.contents.joining import Join
 from mlclsp_xl.tables.contents.links import flagged_phantoms, read_bom, read_routing
 from mlclsp_xl.tables.contents.settings import read_settings
@@ -46,25 +47,24 @@ def read_draft(found: Survey, log: Log) -> Draft:
 
     settings, setting_cells = read_settings(found.settings, found.timebase, log)
     by_item = Join(columns(COSTS, ITEMS), items, account)
-    units = by_item.texts("Unit")
-    listings = {
-        "BOM": read_bom(columns(BOM), items, units, account),
-        "Routing": read_routing(columns(ROUTING), items, resources, account),
-        "Resources": Join(columns(RESOURCES, CAPACITY), resources, account).listing(RESOURCES),
-    }
+    units = ItemUnits(by_item.texts("Unit"))
+    listings = {table.name: by_item.listing(table, units) for table in (ITEMS, COSTS)}
+    listings["Resources"] = Join(columns(RESOURCES, CAPACITY), resources, account).listing(RESOURCES, units)
     read = {
         table.name: Orders(items, units, calendar, account).read(columns(table))
         for table in (DEMAND, schema.RECEIPTS, schema.FIRM_LOTS)
     } | {"Capacity": read_capacity(columns(CAPACITY), resources, calendar, listings["Resources"])}
     timed = {name: table for name, table in read.items() if table}
-    # Last, because after a fault in their header the other tables may have brought in more items.
-    listings |= {table.name: by_item.listing(table, units) for table in (COSTS, ITEMS)}
+    listings["BOM"] = read_bom(columns(BOM), items, units, account)
+    listings["Routing"] = read_routing(columns(ROUTING), items, resources, account)
+    # After a fault in a header any code is taken as it comes, so there may be more items by now.
+    listings |= {table.name: listings[table.name].padded(len(items)) for table in (COSTS, ITEMS)}
     setup_hours = np.zeros(len(items))
     if not found.of(CAPACITY):
         np.add.at(setup_hours, listings["Routing"]["Item"], listings["Routing"]["Setup time"])
         resources = Codes(resources.home)
         listings["Routing"] = read_routing([], items, resources, account)
-        listings["Resources"] = Join([], resources, account).listing(RESOURCES)
+        listings["Resources"] = Join([], resources, account).listing(RESOURCES, units)
     account.close(found.layouts)
     texts = tuple(by_item.texts("Description"))
     draft = Draft(

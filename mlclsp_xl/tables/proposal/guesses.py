@@ -40,7 +40,9 @@ _NEEDS = {
     COSTS: ("Item",),
     RESOURCES: ("Resource",),
 }
-_OF_THE_PAST = re.compile("old|copy|backup|bak|archived?|history|historic(al)?|previous|actuals")
+_OF_THE_PAST = re.compile(
+    "old|copy|backup|bak|archived?|hist(ory|oric|orical)?|previous|actuals|invoice[sd]?"
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Guess:
     table: Table
     evidence: Evidence
     score: float = 0.0
+    end: int | None = None  # where another table begins on the same sheet
     columns: dict[str, Sampled] = field(default_factory=dict)
     by_contents: dict[str, LookUp | None] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)
@@ -102,15 +105,27 @@ class Guess:
         ]
 
     def _free(self) -> list[Sampled]:
-        return [each for each in self.evidence.samples[self.source] if each not in self.columns.values()]
+        own = (
+            each
+            for each in self.evidence.samples[self.source]
+            if self.end is None or each.position < self.end
+        )
+        taken = [
+            column
+            for name, column in self.columns.items()
+            if name != "Version" or self.table.key.name in self.columns
+        ]
+        return [each for each in own if each not in taken]
 
     def weigh(self, grid: Grid) -> None:
         own = self.evidence.samples[self.source]
         has_bins = self.table is ITEMS and any(spelt_as(each.title, "labels", ITEMS.name) for each in own)
         role = role_of(self.source, self.table) or ("stock" if has_bins else "")
-        layout = match_header(
+        matching = match_header(
             Feed(self.source, grid, self.table, role, is_own=False), self.evidence.known, Log()
-        ).layout()
+        )
+        layout = matching.layout()
+        self.end = matching.end
         by_position = {each.position: each for each in own}
         self.columns = {name: by_position[c] for name, c in layout.columns.items() if c in by_position}
         for name, column in list(self.columns.items()):
@@ -190,9 +205,32 @@ class Guess:
         for column in columns:
             if column.profile.share_of(self.evidence.listed) < MOSTLY / 2:
                 for look_up in look_ups(column, self.evidence.samples, self.evidence.known["item"]):
+                    self.columns = {other: each for other, each in self.columns.items() if each is not column}
                     self.columns[name], self.by_contents[name] = column, look_up
                     return True
         return False
+
+    @property
+    def is_spoken_for(self) -> bool:
+        """Whether its name, or a header such as Customer or Vendor, says what kind of orders it holds."""
+        titles = [each.title for each in self.evidence.samples[self.source]]
+        other = RECEIPTS if self.table is DEMAND else DEMAND
+        labelled = [
+            sum(spelt_as(title, "labels", table.name) for title in titles) for table in (self.table, other)
+        ]
+        return (
+            _is_hinted(self.source, self.table)
+            or _is_named_for(self.source, self.table)
+            or labelled[0] > labelled[1]
+        )
+
+    @property
+    def is_of_the_past(self) -> bool:
+        words = [
+            *plain_words(self.source),
+            *(each.title.lower() for each in self.evidence.samples[self.source]),
+        ]
+        return any(map(_OF_THE_PAST.fullmatch, words))
 
     @property
     def is_credible(self) -> bool:
@@ -250,10 +288,6 @@ def count_of_machines(layout: Layout) -> list[Rule]:
             remark = f"{TO_CHECK}: going by its contents. Hours are multiplied by it."
             return [Rule(layout.source, title, RESOURCES.name, "Machines", remark=remark)]
     return []
-
-
-def is_of_the_past(source: str) -> bool:
-    return any(map(_OF_THE_PAST.fullmatch, plain_words(source)))
 
 
 def best_guess(source: str, grid: Grid, tables: tuple[Table, ...], evidence: Evidence) -> Guess | None:

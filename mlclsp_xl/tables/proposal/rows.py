@@ -19,7 +19,6 @@ from mlclsp_xl.tables.proposal.guesses import (
     Evidence,
     best_guess,
     count_of_machines,
-    is_of_the_past,
 )
 from mlclsp_xl.tables.proposal.samples import Samples, learn_items, learn_resources, sampled
 from mlclsp_xl.tables.schema import (
@@ -74,6 +73,7 @@ def _guessed_rules(found: Survey, grids: Mapping[str, Grid], samples: Samples) -
     sources = found.sources
     evidence = _evidence(found, samples)
     failed = {feed.source: feed.table for feed in sources.failed}
+    fed = {each.table for each in sources.laid_out if each.rows}
     looked_up = {each[0] for each in sources.looked_up}
     for key, grid in grids.items():
         name, said = name_of(key, grid), sources.rules.get(key, [])
@@ -98,12 +98,14 @@ def _guessed_rules(found: Survey, grids: Mapping[str, Grid], samples: Samples) -
             continue
         is_own = name in failed or bool(read)
         is_stacked = guess.table not in (COSTS, ITEMS, RESOURCES)
-        if not is_own and (is_of_the_past(name) or (is_stacked and sources.own(guess.table))):
-            yield Rule(
-                name,
-                remark=f"{TO_CHECK}: it looks like {guess.table.name}, but may be a copy. {_CHOOSE}",
-            )
+        is_one_more = guess.table in fed and not guess.is_spoken_for
+        if not is_own and (
+            guess.is_of_the_past or (is_stacked and (sources.own(guess.table) or is_one_more))
+        ):
+            likeness = f"it looks like {guess.table.name}, but may be a copy or something else."
+            yield Rule(name, remark=f"{TO_CHECK}: {likeness} {_CHOOSE}")
         elif not read or any(guess.by_contents.values()):
+            fed.add(guess.table)
             settled = {fold(rule.header) for rule in said if rule.header or table_of(rule)}
             chosen = {(rule.table, rule.column) for rule in said if rule.column}
             yield from (

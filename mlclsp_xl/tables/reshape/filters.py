@@ -4,8 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
+from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.codes import code_of
+from mlclsp_xl.tables.cells.slips import Slips
 from mlclsp_xl.tables.cells.values import at, is_blank, text_of
 from mlclsp_xl.tables.cells.words import fold, listed, plain_words, quoted, some, squash
 from mlclsp_xl.tables.grid import Value
@@ -26,24 +28,35 @@ def filtered(layout: Layout, log: Log) -> Layout:
         keep = [text for rule in rules for text in rule.keep]
         if not keep:
             continue
-        kept, rows = set(map(_filter_key, keep)), layout.grid.rows
+        kept, rows = set(map(filter_key, keep)), layout.grid.rows
         values = layout.values_at(position)
         if layout.first_rows:
             pairs = zip(layout.rows, values, strict=True)
             values = [
                 at(rows[layout.first_rows[row]], position) if is_blank(own) else own for row, own in pairs
             ]
-        others = entries_with(values, {value for value in set(values) if _filter_key(value) not in kept})
+        others = entries_with(values, {value for value in set(values) if filter_key(value) not in kept})
         title = quoted(layout.title(position))
         if values and len(others) == len(values):
             found = some(dict.fromkeys(map(text_of, values)))
             text = f"the filter on {title} keeps no row of {layout.source}, which has {found} there."
             log.warn(text, *rules[0].cells[5:6])
+        elif others:
+            _warn_of_slips(keep, values, rules[0].cells[5:6], log)
         layout = layout.leaving_out(others, f"{title} is not {listed(keep, 'or')}, as Mapping asks", log)
     return layout
 
 
-def _filter_key(value: Value) -> str:
+def _warn_of_slips(keep: Sequence[str], values: Sequence[Value], cells: Sequence[Cell], log: Log) -> None:
+    """A value need not be in every week's export, but a misspelt one drops its rows for good."""
+    found = {filter_key(value): text_of(value) for value in set(values)}
+    others = [text for key, text in found.items() if key not in set(map(filter_key, keep))]
+    for text in (each for each in keep if filter_key(each) not in found):
+        if meant := Slips().nearly(text, others):
+            log.warn(f"no row has {quoted(text)}, and those with {quoted(meant)} were left out.", *cells)
+
+
+def filter_key(value: Value) -> str:
     code = fold(code_of(value)) or _BLANK
     return code.lstrip("0") or "0" if code.isdigit() else code
 
@@ -75,7 +88,9 @@ def _status(value: Value, table: str) -> bool | None:
     if words & vocabulary.words("partly"):
         return True
     is_closed = bool(words & vocabulary.words("closed", f"closed {table}"))
-    if words & vocabulary.words("not") or is_closed == bool(words & in_force):
+    if words & (vocabulary.words("not", "no order") - vocabulary.words("closed")) or is_closed == bool(
+        words & in_force
+    ):
         return None
     return not is_closed
 

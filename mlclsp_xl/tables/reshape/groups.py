@@ -9,10 +9,11 @@ from mlclsp_xl.tables.cells.codes import code_of
 from mlclsp_xl.tables.cells.values import at, is_blank, is_dash, text_of
 from mlclsp_xl.tables.cells.words import fold, quoted, some
 from mlclsp_xl.tables.feed import LookUp, Rule
-from mlclsp_xl.tables.grid import Value
+from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.mapping.feeds import find_source, name_of
 from mlclsp_xl.tables.mapping.sources import Sources
+from mlclsp_xl.tables.reshape.filters import filter_key
 from mlclsp_xl.tables.schema import BOM, DEMAND, RECEIPTS, ROUTING
 from mlclsp_xl.tables.shape.layout import Layout, filled_rows
 from mlclsp_xl.tables.shape.matching import positions_of
@@ -25,29 +26,41 @@ def filled_down(layout: Layout, log: Log) -> Layout:
     """A parent, or an order's date, may stand on the first of its rows only."""
     if layout.gives("Top item"):
         layout = layout.taken_from("Top item", _first_rows(layout.values("Top item")))
-    lead = _lead(layout)
-    values = layout.values(lead) if lead else ()
-    if not lead or not any(map(is_blank, set(values))) or is_blank(values[0]):
+    first = _groups(layout)
+    if first is None:
         return layout
-    if lead == "Period":
-        values = layout.values_at(_leftmost(layout))
-    if any(one == other and not is_blank(one) for one, other in pairwise(values)):
-        return layout  # its other rows repeat the value, so this blank is an oversight
-    first = _first_rows(values)
     filled = sum(entry != source for entry, source in enumerate(first))
-    log.record("Conversion", layout.source, f"Rows that take {layout.title(lead)} from the row above", filled)
-    for name in (lead, *filter(layout.has, OF_THE_GROUP)):
+    log.record(
+        "Conversion", layout.source, "Rows that continue the row above, and take its blanks from it", filled
+    )
+    is_a_list = layout.table in (DEMAND, RECEIPTS) and not layout.periods
+    for name in filter(layout.has, ("Period" if is_a_list else layout.table.key.name, *OF_THE_GROUP)):
         own = layout.values(name)
         layout = layout.taken_from(name, [first[e] if is_blank(own[e]) else e for e in range(len(own))])
     first_rows = {row: layout.rows[entry] for row, entry in zip(layout.rows, first, strict=True)}
     return _without_headings(replace(layout, first_rows=first_rows), first, log)
 
 
-def _lead(layout: Layout) -> str | None:
-    if layout.table in (BOM, ROUTING) or (layout.periods and layout.has("Type")):
-        return layout.table.key.name if layout.has(layout.table.key.name) else None
-    is_a_list = layout.table in (DEMAND, RECEIPTS) and layout.has("Period")
-    return "Period" if is_a_list and _leftmost(layout) not in layout.columns.values() else None
+def _groups(layout: Layout) -> list[int] | None:
+    """Each entry's first row, where groups are marked by a cell that is blank in all but their first."""
+    key = layout.table.key.name
+    has_locations = layout.has("Opening stock") and not layout.feed.is_own
+    if layout.table in (BOM, ROUTING) or has_locations or (layout.periods and layout.has("Type")):
+        marks = layout.values(key) if layout.has(key) else ()
+    elif layout.table in (DEMAND, RECEIPTS) and _leftmost(layout) not in layout.columns.values():
+        marks = layout.values_at(_leftmost(layout))  # the order's number
+    else:
+        return None
+    if not any(map(is_blank, set(marks))) or is_blank(marks[0]):
+        return None
+    if any(one == other and not is_blank(one) for one, other in pairwise(marks)):
+        return None  # its other rows repeat the value, so this blank is an oversight
+    if layout.table in (DEMAND, RECEIPTS) and not layout.periods:
+        lines = [entry for entry, mark in enumerate(marks) if is_blank(mark)]
+        shared = [layout.values(name) for name in ("Period", "Status") if layout.gives(name)]
+        if not any(all(is_blank(column[entry]) for entry in lines) for column in shared):
+            return None
+    return _first_rows(marks)
 
 
 def _leftmost(layout: Layout) -> int:
@@ -69,6 +82,14 @@ def _without_headings(layout: Layout, first: list[int], log: Log) -> Layout:
     columns = [layout.values(name) for name in line]
     opening = {source for entry, source in enumerate(first) if entry != source}
     bare = [entry for entry in sorted(opening) if all(is_blank(column[entry]) for column in columns)]
+    if layout.table is BOM and not layout.has("Parent quantity"):
+        # A quantity on such a row is what the recipe makes.
+        sizes, heads = layout.values("Quantity"), set(bare)
+        if any(not is_blank(sizes[entry]) for entry in bare):
+            positions = [layout.position(entry, "Quantity") for entry in first]
+            layout = layout.with_column(
+                "Parent quantity", [sizes[e] if e in heads else None for e in first], positions
+            )
     return layout.leaving_out(bare, "Rows that only head their lines", log)
 
 
@@ -120,11 +141,21 @@ def _codes_by_key(look_up: LookUp, sources: Sources) -> dict[str, dict[Value, No
         if keys and codes:
             sources.looked_up.append((name, grid, row, (keys[0], codes[0])))
             found: dict[str, dict[Value, None]] = defaultdict(dict)
-            for values in grid.rows[row + 1 :]:
+            for values in _kept_rows(grid, row, sources.rules.get(key, ())):
                 if not is_blank(at(values, keys[0])) and not is_blank(at(values, codes[0])):
                     found[_key(values[keys[0]])][values[codes[0]]] = None
             return found
     raise UnreadableError(f"{name} has no header row with {some(look_up[1:])}.")
+
+
+def _kept_rows(grid: Grid, header: int, rules: Sequence[Rule]) -> Sequence[Sequence[Value]]:
+    """A filter on the source holds for a look-up in it too."""
+    rows = grid.rows[header + 1 :]
+    for rule in (each for each in rules if each.keep):
+        for position in positions_of(rule.header, list(grid.rows[header]))[:1]:
+            kept = set(map(filter_key, rule.keep))
+            rows = [row for row in rows if filter_key(at(row, position)) in kept]
+    return rows
 
 
 def _with_codes(

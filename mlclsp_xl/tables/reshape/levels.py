@@ -32,11 +32,11 @@ def levels_as_links(layout: Layout, log: Log) -> Layout:
 
 def _depths(layout: Layout, log: Log) -> list[int] | None:
     values = layout.values("Level")
-    is_outline = any(_OUTLINE.fullmatch(code_of(value)) for value in set(values) if not is_blank(value))
+    is_outline = any(_OUTLINE.fullmatch(code_of(value)) and not _is_whole(value) for value in set(values))
 
     def depth(value: Value) -> int:
         refuse_error(value)
-        text = code_of(value)
+        text = str(int(rough_number(value) or 0)) if _is_whole(value) and not is_outline else code_of(value)
         if is_outline and re.fullmatch(r"[\d.]+", text):
             return 0 if text == "0" else text.rstrip(".").count(".") + 1
         if number := _NUMBERED.fullmatch(text):
@@ -47,6 +47,11 @@ def _depths(layout: Layout, log: Log) -> list[int] | None:
 
     depths = read_values(values, lambda entry: layout.entry_cell(entry, "Level"), depth, log)
     return None if None in depths else [each or 0 for each in depths]
+
+
+def _is_whole(value: Value) -> bool:
+    """As 2.0 is, but not .2 or 1.10."""
+    return bool(re.fullmatch(r"\d([.,]0+)?(e[-+]?\d+)?", text_of(value), re.IGNORECASE))
 
 
 def _parent_is_the_product(layout: Layout, depths: list[int]) -> bool:

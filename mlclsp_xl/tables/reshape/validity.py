@@ -51,7 +51,26 @@ def valid_at_start(layout: Layout, calendar: Calendar | None, log: Log) -> Layou
             layout.source, f"{text} The rows that are valid at its start count for all periods.", *cells
         )
     invalid = [entry for entry, (begin, end) in spans if not begin <= start <= end]
-    return layout.leaving_out(invalid, "Not valid at the start of the plan", log)
+    replaced = [] if layout.gives("Valid to") else _replaced(layout, begins, start, log)
+    return layout.leaving_out(sorted([*invalid, *replaced]), "Not valid at the start of the plan", log)
+
+
+def _replaced(layout: Layout, begins: list[float], start: float, log: Log) -> list[int]:
+    """Where rows have no end, a later one for the same line takes the place of an earlier."""
+    names = (*(column.name for column in layout.table.columns[:2]), "Operation")
+    lines = [
+        (entry, line)
+        for entry, line in enumerate(zip(*map(layout.values, names), strict=True))
+        if begins[entry] <= start
+    ]
+    latest: dict[tuple[Value, ...], float] = {}
+    for entry, line in lines:
+        latest[line] = max(begins[entry], latest.get(line, -math.inf))
+    replaced = [entry for entry, line in lines if begins[entry] < latest[line]]
+    if replaced:
+        text = f"this row is taken to be replaced by one with a later {quoted(layout.title('Valid from'))}."
+        log.assume(layout.source, text, *(layout.entry_cell(entry, "Valid from") for entry in replaced[:10]))
+    return replaced
 
 
 def _is_no_limit(value: Value) -> bool:

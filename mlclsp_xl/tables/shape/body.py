@@ -26,7 +26,7 @@ from mlclsp_xl.tables.shape.period_columns import is_period
 from mlclsp_xl.tables.shape.units_row import is_second_header
 
 _SENTENCE = re.compile(r"^[*#(]|:( |$)|\S+ \S+ \S+ \S|\.$")
-_RULED_LINE = re.compile(r"[-=_]{3,}")
+_RULED_LINE = re.compile(r"[-=_`~*]{3,}")
 
 
 def data_rows(layout: Layout, keys: Codes | None, log: Log) -> tuple[int, ...]:

@@ -5,7 +5,7 @@ from itertools import islice
 
 from mlclsp_xl.tables.cells.codes import Codes, code_of
 from mlclsp_xl.tables.cells.values import at, is_blank, mentions_total, rough_number, text_of
-from mlclsp_xl.tables.cells.words import fold, listed, quoted
+from mlclsp_xl.tables.cells.words import fold, listed, plain_words, quoted
 from mlclsp_xl.tables.feed import Feed
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.limits import MAX_CELLS, MAX_PERIODS
@@ -16,6 +16,7 @@ from mlclsp_xl.tables.shape.header_row import Header, find_header
 from mlclsp_xl.tables.shape.headers import borrows_word, resembles
 from mlclsp_xl.tables.shape.layout import Layout, filled_rows, is_empty
 from mlclsp_xl.tables.shape.matching import Known, Matching, positions_of
+from mlclsp_xl.tables.shape.meanings import refine
 from mlclsp_xl.tables.shape.merges import filled_down, refuse_shared_numbers
 from mlclsp_xl.tables.shape.period_columns import is_period, period_columns
 from mlclsp_xl.tables.shape.profile import MOSTLY, Profile
@@ -88,7 +89,9 @@ def match_header(feed: Feed, known: Known, log: Log) -> Matching:
         header = Header(best, {})
     elif not header.matches:
         header = Header(widest_row(grid), {})
-    return Matching(feed, grid, header, known, log)
+    matching = Matching(feed, grid, header, known, log)
+    refine(matching)
+    return matching
 
 
 def widest_row(grid: Grid) -> int:
@@ -142,14 +145,19 @@ def _as_matrix(layout: Layout, known: Known) -> Layout | None:
 def _side_of_bom(layout: Layout, side: int) -> str:
     """Parents stand along the top unless the corner says otherwise."""
     corner = layout.title(side)
-    if "parent" in fold(corner).split("\\")[0].split("/")[0] or layout.rule_for("Parent"):
+    first_word = next(iter(plain_words(corner)), "")
+    if layout.rule_for("Parent") or first_word == "parent":
         return "Parent"
-    if "Component" not in layout.columns and "component" not in fold(corner):
-        layout.doubts[side] = (
-            f"{layout.source} was read with components down the side and parents along the top. "
-            "Head its first column Component to confirm that, or Parent to turn it round."
-        )
-    return "Component"
+    if layout.rule_for("Component") or first_word in ("component", "child", "ingredient"):
+        return "Component"
+    down, along = (
+        ("Parent", "Component") if first_word in ("product", "assembly") else ("Component", "Parent")
+    )
+    layout.doubts[side] = (
+        f"{layout.source} was read with each {down} down the side and each {along} along the top. "
+        "Say in Mapping which its first column is."
+    )
+    return down
 
 
 def _has_period_columns(layout: Layout) -> bool:
@@ -176,7 +184,7 @@ def _has_period_columns(layout: Layout) -> bool:
 
 def _with_periods(layout: Layout, end: int | None, log: Log) -> Layout | None:
     grid, table = layout.grid, layout.table
-    of_a_list = ("Period", layout.figure.name, "Forecast", "Delivered")
+    of_a_list = ("Period", "Year", layout.figure.name, "Forecast", "Delivered")
     columns = {name: c for name, c in layout.columns.items() if name not in of_a_list}
     settled = [c for c, rules in layout.rules.items() if any(rule.column for rule in rules)]
     periods, overdue, subtotals = period_columns(

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from mlclsp_xl.tables import vocabulary
-from mlclsp_xl.tables.cells.units import is_per, is_percent, is_time, is_unit
+from mlclsp_xl.tables.cells.units import clock_of, is_per, is_percent, is_time, is_unit, span_of
 from mlclsp_xl.tables.cells.words import nearest, plain_words, tidy
 from mlclsp_xl.tables.grid import Value
 from mlclsp_xl.tables.schema import Column
@@ -14,6 +14,7 @@ from mlclsp_xl.tables.schema import Column
 _LETTER = re.compile(r"[^\W\d_]")
 # As in "Order Lines/Quantity", where an export has the fields of a document and of its lines.
 _OF_THE_LINES = re.compile(r"^[^/]*(lines?|operations?)(_ids)?\s*/", re.IGNORECASE)
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _SAME_WORD = {
     "minimum": "min",
     "maximum": "max",
@@ -49,7 +50,7 @@ class Split(NamedTuple):
 
 
 def header_words(text: str) -> list[str]:
-    return [_SAME_WORD.get(word, word) for word in plain_words(text)]
+    return [_SAME_WORD.get(word, word) for word in plain_words(_CAMEL_CASE.sub(" ", text))]
 
 
 def header_key(text: str) -> str:
@@ -68,7 +69,7 @@ def split_unit(text: str, spellings: tuple[str, ...]) -> Split | None:
             # Any remark may follow in brackets, unless the spelling is as loose as "Stock" in "Stock (WIP)".
             is_remark = rest.startswith(("(", "[")) and (rank == 0 or word_count > 1)
             if is_remark or is_unit(rest):
-                return Split(rank, rest.strip("()[] "), word_count)
+                return Split(rank, tidy(re.sub(r"[][()]", " ", rest)), word_count)
     return None
 
 
@@ -118,7 +119,7 @@ def _readings(text: str, columns: tuple[Column, ...]) -> dict[str, Match]:
         return _readings(text[prefix.end() :], columns)
     longest = max((split.words for split in splits.values()), default=0)
     return {
-        column.name: Match(split.rank, bool(split.unit), 0, split.unit or _implied_unit(column, split.rank))
+        column.name: Match(split.rank, bool(split.unit), 0, _whole_unit(column, split))
         for column, split in splits.items()
         if split.words == longest
     }
@@ -140,8 +141,18 @@ def _split(text: str, column: Column) -> Split | None:
     return split
 
 
-def _implied_unit(column: Column, rank: int) -> str:
-    return vocabulary.headers(column.table, column.name).get(column.spellings[rank], "")
+def _whole_unit(column: Column, split: Split) -> str:
+    """With what the spelling itself says: "Minutes" per day, "Setup hours", "Qty per" 100."""
+    spelling = column.spellings[split.rank]
+    implied = vocabulary.headers(column.table, column.name).get(spelling, "")
+    if not implied and split.rank and column.kind == "hours" and "hours" in header_words(spelling):
+        implied = "hours"
+    if spelling.endswith(" per") and split.unit[:1].isdigit():
+        return f"per {split.unit}"
+    if clock_of(implied) and not clock_of(split.unit):
+        return f"{implied} {split.unit}".strip()
+    is_overruled = span_of(split.unit) or (clock_of(split.unit) and not is_per(implied))
+    return split.unit if is_overruled else f"{split.unit} {implied}".strip()
 
 
 def unit_in(header: str, column: Column) -> str:

@@ -1,6 +1,7 @@
 """What a column holds, going by a sample of its cells. Contents say more than headers."""
 
 import datetime
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,17 +24,27 @@ _MOST_DISTINCT = 5_000
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    cells: Sequence[Value]
+    values: Sequence[Value]
 
     @classmethod
     def of(cls, grid: Grid, header: int, position: int) -> "Profile":
         below = grid.rows[header + 1 : header + 1 + SAMPLE_ROWS]
-        return cls([value for row in below if not is_blank(value := at(row, position))])
+        return cls([at(row, position) for row in below])
+
+    @cached_property
+    def cells(self) -> list[Value]:
+        """Those that are filled."""
+        return [value for value in self.values if not is_blank(value)]
+
+    @cached_property
+    def numbers(self) -> list[float | None]:
+        """One for each row."""
+        return list(map(rough_number, self.values))
 
     @cached_property
     def distinct(self) -> list[Value]:
         """The first thousands of them, which tell as much as all would."""
-        values = islice(dict.fromkeys(self.cells), _MOST_DISTINCT)
+        values = islice(dict.fromkeys(self.values), _MOST_DISTINCT)
         return [value for value in values if not is_blank(value) and not error_code(value)]
 
     @cached_property
@@ -51,6 +62,27 @@ class Profile:
     @cached_property
     def holds_numbers(self) -> bool:
         return self._share([rough_number(value) is not None for value in self.distinct]) >= MOSTLY
+
+    @cached_property
+    def holds_words(self) -> bool:
+        return bool(self._worded) and all(rough_number(value) is None for value in self._worded)
+
+    @cached_property
+    def holds_positions(self) -> bool:
+        """Small whole numbers, as 10, 20 and 30 are."""
+        return bool(self.codes) and all(code.isdecimal() and int(code[:9]) < 1000 for code in self.codes)
+
+    @cached_property
+    def holds_an_outline(self) -> bool:
+        """As 1, 1.1, 1.2 and 2 do."""
+        are_numbered = all(re.fullmatch(r"\d{1,3}(\.\d{1,3})*", code) for code in self.codes)
+        return are_numbered and any(code.rpartition(".")[0] in self.codes for code in self.codes)
+
+    @cached_property
+    def says_stop(self) -> bool:
+        """Whether a cell is a word that would take its row out."""
+        stops = vocabulary.words("closed", "closed Demand", "closed Receipts", "unusable", "by-product")
+        return not stops.isdisjoint(squash(text_of(value)) for value in self.distinct)
 
     @cached_property
     def holds_dates(self) -> bool:
@@ -71,7 +103,7 @@ class Profile:
 
     @cached_property
     def counts_rows(self) -> bool:
-        numbers = list(map(rough_number, self.cells[:SAMPLE_ROWS]))
+        numbers = [rough_number(value) for value in self.values[:SAMPLE_ROWS] if not is_blank(value)]
         return any(numbers == list(range(first, first + len(numbers))) for first in (0, 1))
 
     @cached_property
@@ -80,10 +112,10 @@ class Profile:
         if any(not isinstance(value, str) or rough_number(value) is not None for value in self._worded):
             return False
         words = set(map(squash, self._worded))
-        stops = vocabulary.words("closed", "closed Demand", "closed Receipts", "unusable", "by-product")
         is_flag = bool(words) and words <= vocabulary.words("yes", "no")
         are_units = len(words) > 1 and all(map(is_measure, words))
-        return not (is_flag or are_units or words & stops or self.holds_times or self.holds_dates)
+        stops = self.says_stop or self.mentions(vocabulary.words("no order"))
+        return not (is_flag or are_units or stops or self.holds_times or self.holds_dates)
 
     @cached_property
     def _worded(self) -> list[Value]:

@@ -10,6 +10,7 @@ punctuation do not count. The files have these sections:
                   stands for an entry of [shared]. [Any] holds those that all tables spell alike
     ["Items/stock"] ...   headers that mean that column in such a source only
     [labels]      headers that cannot change a plan, keyed by the table in which they may tell rows apart
+    [reported]    headers that in our own tables are as likely a figure reported as a rule to keep
     [unsupported] headers of rules that we know and do not plan
     [words]       what cells say: statuses, flags and kinds of row
 """
