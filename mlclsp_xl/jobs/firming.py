@@ -4,27 +4,25 @@ import numpy as np
 
 from mlclsp_xl.books.new_rows import firm_lots_sheet
 from mlclsp_xl.books.protocol import Book, FirmLot
-from mlclsp_xl.jobs.planning import read_book, stale_warnings
+from mlclsp_xl.jobs.planning import stale_warnings
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import TOLERANCE
-from mlclsp_xl.model.input_report import IGNORED
 from mlclsp_xl.model.notes import InputError, Note
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.report.wording import counted, first_few
-from mlclsp_xl.tables import read_plan
+from mlclsp_xl.tables import read_plan, read_problem
+from mlclsp_xl.tables.mapping.feeds import ignores
 from mlclsp_xl.tables.schema import FIRM_LOTS
 
 
 def firm(book: Book, periods: int) -> str:
     """Add a row for each lot that FirmLots does not speak of yet. Returns what to tell the planner."""
-    problem = read_book(book)
+    sources = book.read_sources()
+    problem = read_problem(sources)
     horizon = len(problem.periods)
     if not 1 <= periods <= horizon:
         raise _refusal(f"The number of periods to firm must be from 1 to {horizon}, not {periods}.")
-    if any(
-        use.source == FIRM_LOTS.name and use.remark == IGNORED and use.header is None
-        for use in problem.input_report.columns
-    ):
+    if ignores(sources, FIRM_LOTS.name):
         raise _refusal(
             "Mapping says to ignore FirmLots, so firm lots would not be kept. Remove that row first."
         )

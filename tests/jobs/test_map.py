@@ -1,6 +1,7 @@
 """`map` and `check` on folders and workbooks, and the Input report that planning writes."""
 
 import csv
+import datetime
 import json
 
 import openpyxl
@@ -184,3 +185,21 @@ def test_a_large_unrelated_source_is_only_sampled(tmp_path, monkeypatch, kind):
     problem = lots.read(path)
     assert {"source": "Calls", "header": None, "table": None, "column": None} in problem.input
     assert 0 < sum(seen) < 3 * len(log) / 3
+
+
+def test_a_copy_keeps_the_dates_and_the_numbers_of_settings(cli, tmp_path):
+    settings = [["Setting", "Value"], ["First period", datetime.date(2027, 3, 1)], ["Order cost", 25]]
+    path = save(tmp_path / "erp.xlsx", {"Sales orders": EXPORT["Sales orders"], "Settings": settings})
+    assert cli("new", "mine.xlsx", "--from", path).code == 0
+    copy = lots.read("mine.xlsx")
+    assert (copy.periods[0], copy.setup_cost.tolist()) == ("2027-03-01", [25])
+
+
+def test_lots_are_not_firmed_into_a_table_that_mapping_ignores(cli, tmp_path):
+    folder = write_folder(
+        tmp_path / "oven", OVEN | {"Mapping": "Source,Header,Table,Column\nFirmLots,,ignore,"}
+    )
+    cli("plan", folder, "--out", "out.xlsx")
+    run = cli("firm", "out.xlsx", "--periods", "1")
+    assert run.code == 2
+    assert "Mapping says to ignore FirmLots" in run.err

@@ -104,7 +104,7 @@ def scale_of(unit: str, column: Column, timebase: Timebase) -> float:
         span, clock = "month", None  # as 1M is in a date formula
     if (count := _FOR_SEVERAL.search(unit)) and (column.name in _PER_UNIT or column.table == "BOM"):
         return scale_of(_FOR_SEVERAL.sub("", unit), column, timebase) / float(re.sub(r"\D", "", count[1]))
-    if any(word in _THOUSANDS or re.fullmatch("10+|000", word) for word in words):
+    if counts_thousands(unit):
         wanted = "plain numbers, for one unit or lot"
     elif column.kind == "hours" and (is_rate(unit) or (span and not clock and not is_per(unit))):
         wanted = "hours"
@@ -149,6 +149,10 @@ def is_rate(unit: str) -> bool:
 def counts_pieces(unit: str) -> bool:
     """As "pcs/day" does."""
     return not _COUNTS.isdisjoint(plain_words(_PER.split(unit)[0]))
+
+
+def counts_thousands(unit: str) -> bool:
+    return any(word in _THOUSANDS or re.fullmatch("(10+|000)s?", word) for word in plain_words(unit))
 
 
 def is_count(unit: str) -> bool:

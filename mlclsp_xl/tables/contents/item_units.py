@@ -8,7 +8,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Indices, Vector
 from mlclsp_xl.tables.cells.measures import conversion, is_measure
-from mlclsp_xl.tables.cells.units import is_count
+from mlclsp_xl.tables.cells.units import counts_thousands, is_count
 from mlclsp_xl.tables.cells.values import text_of
 from mlclsp_xl.tables.cells.words import some
 from mlclsp_xl.tables.contents.scaling import factor_of
@@ -31,11 +31,15 @@ class ItemUnits:
             return factors
         values = layout.values("Unit")
         texts = {value: in_header or text_of(value) for value in set(values)}
+        in_thousands = {unit for unit in texts.values() if counts_thousands(unit)} - {*self._units.values()}
         converted: Counter[tuple[str, str, float]] = Counter()
         unknown: dict[str, int] = {}
         unsure: dict[str, int] = {}
         for entry, (value, index) in enumerate(zip(values, item.tolist(), strict=True)):
             unit = texts[value]
+            if unit in in_thousands:
+                unknown.setdefault(f"{unit} to single units", entry)
+                continue
             if index < 0 or not unit or unit == (into := self._units.setdefault(index, unit)):
                 continue
             if (factor := conversion(unit, into)) is None:

@@ -17,6 +17,7 @@ from mlclsp_xl.tables.shape.layout import Layout
 _UNIT_COLUMNS = {
     "Setup time": ("Setup time unit", "Time unit"),
     "Unit time": ("Time unit",),
+    "Rate": ("Time unit",),
     "Hours": ("Time unit",),
     "Overtime limit": ("Time unit",),
     "Lead time": ("Lead time unit",),
@@ -54,7 +55,10 @@ def units_of_rows(layout: Layout, column: Column, header_unit: str, log: Log) ->
     for value in (each for each in found if not is_blank(each)):
         text = text_of(value)
         # Under a plain "Unit", M is as likely metres.
-        if units.is_time(text) and units.is_unit(text) and (is_for_times or len(text) > 1):
+        is_known = units.is_time(text) and units.is_unit(text) and (is_for_times or len(text) > 1)
+        if is_known and units.is_rate(text) != (column.kind == "rate") and layout.has("Rate"):
+            continue  # the unit of the row's other figure
+        if is_known:
             found[value] = (
                 f"{text} per {span}"
                 if (span := units.span_of(header_unit)) and column.kind == "hours"
@@ -110,7 +114,8 @@ class Scaling:
     def _check_bare_lead_times(self, values: Sequence[Value]) -> None:
         """Our own tables count periods. An export that gives 14 is more likely to mean days."""
         numbers = (rough_number(value) or 0 for value in set(values) if not units.is_time(text_of(value)))
-        if not self.layout.feed.is_own and max(numbers, default=0) > _LONGEST_USUAL_LEAD_TIME:
+        is_ours = self.layout.feed.is_own and self.column.name == "Lead time"
+        if not is_ours and max(numbers, default=0) > _LONGEST_USUAL_LEAD_TIME:
             text = f"{self._title} states no unit, so it is read in periods."
             self._warn(
                 f"{text} In Mapping, multiply it by 1/7 if it is in days and the plan in weeks, or else by 1."

@@ -9,8 +9,8 @@ from mlclsp_xl.tables.feed import FILTER, IGNORE, Feed, Rule
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.mapping.names import role_of, same_source, usual_name
-from mlclsp_xl.tables.mapping.rules import FORECAST, table_of
-from mlclsp_xl.tables.schema import CAPACITY, COSTS, DATA_TABLES, ITEMS, RESOURCES, TABLES, Table
+from mlclsp_xl.tables.mapping.rules import FORECAST, read_rules, table_of
+from mlclsp_xl.tables.schema import CAPACITY, COSTS, DATA_TABLES, ITEMS, MAPPING, RESOURCES, TABLES, Table
 
 # A source that Mapping gives to both of a pair is read once, as the first.
 _PAIRS = ((ITEMS, COSTS), (CAPACITY, RESOURCES))
@@ -48,6 +48,12 @@ def rules_by_source(rules: Sequence[Rule], grids: Mapping[str, Grid], log: Log) 
 
 def is_ignored(rules: Sequence[Rule]) -> bool:
     return any(not rule.header and rule.column == IGNORE and not table_of(rule) for rule in rules)
+
+
+def ignores(grids: Mapping[str, Grid], name: str) -> bool:
+    """Whether Mapping ignores a source of that name, which need not be there yet."""
+    rules = read_rules(grids.get(MAPPING.name), Log())
+    return is_ignored([rule for rule in rules if same_source(rule.source, name)])
 
 
 def feeds_of(key: str, grid: Grid, rules: Sequence[Rule]) -> Iterator[Feed]:

@@ -12,11 +12,12 @@ from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.feeds import feeds_of, name_of, rules_by_source
 from mlclsp_xl.tables.mapping.names import usual_name
 from mlclsp_xl.tables.mapping.rules import read_rules
-from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, ITEMS, MAPPING, RESOURCES, ROUTING, Table
+from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, ITEMS, MAPPING, RESOURCES, ROUTING, Table
 from mlclsp_xl.tables.shape.finding import find_columns, lay_out
-from mlclsp_xl.tables.shape.layout import Layout, is_empty
+from mlclsp_xl.tables.shape.layout import Layout, filled_rows, is_empty
 from mlclsp_xl.tables.shape.profile import Profile
 
+_OF_A_YEAR = re.compile(r"\D*20\d\d\D*")
 _JOINED = (COSTS, ITEMS, RESOURCES)
 _DECIDES_NOTHING = ("Item", "Resource", "Description", "Unit", "Lead time unit", "Price unit")
 
@@ -99,6 +100,10 @@ class Sources:
         """A sheet of orders beside Demand may well be what Demand was worked out from."""
         if feed.table not in _JOINED and (own := self.own(feed.table)):
             return f"{own.source} is read in its place."
+        if _OF_A_YEAR.fullmatch(feed.source) and any(
+            each.is_own and each.table is DEMAND and not is_empty(each.grid) for each in self.feeds
+        ):
+            return "It may be an archive."
         mine = usual_name(feed.source)
         for other in self.feeds:
             theirs = usual_name(other.source)
@@ -111,7 +116,9 @@ class Sources:
     def _adds_nothing(self, layout: Layout) -> str | None:
         """A workbook of our own tables keeps its meaning, whatever working sheets it has besides."""
         table, grid = layout.table, layout.grid
-        layout = replace(layout, rows=tuple(range(layout.header + 1, len(grid.rows))))
+        layout = replace(layout, rows=tuple(filled_rows(grid, layout.header + 1)))
+        if not layout.rows:
+            return None  # reading it warns that it is empty
         codes = self.known[table.key.kind]
         is_listed = self.own(COSTS) if table.key.kind == "item" else table is RESOURCES and codes
         if is_listed and not layout.across and not Profile(layout.values_at(layout.key)).share_of(codes):

@@ -239,11 +239,12 @@ class Matching:
                 if self.agree(first, other):
                     self.spare[other.position] = f"The same as {title}"
                     continue
-                is_a_twin = other[:2] == first[:2] and column in self.table.columns
+                is_a_twin = other[:2] == first[:2] and column in self.table.columns and name != "Remark"
                 if is_a_twin:
                     cells = (self.grid.cell(self._header.row, each.position) for each in (first, other))
                     text = f"{self.feed.source} has two columns for {name}. Rename one, or choose in Mapping."
                     self._log.error(text, *cells)
-                if is_a_twin or (first.rank and (column.is_number or column.kind == "period")):
+                is_a_guess = first.rank and (column.is_number or column.kind == "period")
+                if is_a_twin or is_a_guess or name in ("Closed", "Active"):
                     doubt = f"{title} was read as {name}, and {quoted(self.title(other.position))} was not."
                     self.doubts[first.position] = self.doubts[other.position] = f"{doubt} {CHOOSE}"

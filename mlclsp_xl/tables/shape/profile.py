@@ -112,7 +112,9 @@ class Profile:
         if any(not isinstance(value, str) or rough_number(value) is not None for value in self._worded):
             return False
         words = set(map(squash, self._worded))
-        is_flag = bool(words) and words <= vocabulary.words("yes", "no")
+        # One or two letters are a code, such as C for closed.
+        flags = vocabulary.words("yes", "no")
+        is_flag = bool(words) and all(word in flags or (len(word) < 3 and word.isalpha()) for word in words)
         are_units = len(words) > 1 and all(map(is_measure, words))
         stops = self.says_stop or self.mentions(vocabulary.words("no order"))
         return not (is_flag or are_units or stops or self.holds_times or self.holds_dates)

@@ -25,8 +25,11 @@ def check_figures(matching: Matching) -> None:
         column = matching.table.column(name)
         if not column.is_number or name in matching.chosen:
             continue
+        if len(found) == 1 and _states_units(matching, found[0].position):
+            del matching.matches[name]
+            continue
         if name not in _MAY_BE_WORDED and len(found) > 1:
-            found = [match for match in found if not matching.profile(match.position).holds_words] or found
+            found = [match for match in found if not _names_the_row(matching, match.position)] or found
             matching.matches[name] = found
         # Our own tables once ignored these columns, so a planner may keep anything in them.
         is_further = column not in matching.table.columns or name == "Unit cost"
@@ -34,6 +37,16 @@ def check_figures(matching: Matching) -> None:
             title = matching.title(found[0].position)
             if spelt_as(title, "reported", name) or not _holds_figures(matching, found[0].position):
                 del matching.matches[name]
+
+
+def _states_units(matching: Matching, position: int) -> bool:
+    """The header Units may stand over quantities, or over kg and pcs."""
+    cells = matching.profile(position).distinct
+    return header_key(matching.title(position)) == "unit" and any(map(is_measure, map(text_of, cells)))
+
+
+def _names_the_row(matching: Matching, position: int) -> bool:
+    return matching.profile(position).holds_words or header_words(matching.title(position)) == ["order"]
 
 
 def _holds_figures(matching: Matching, position: int) -> bool:

@@ -5,6 +5,7 @@ from mlclsp_xl.tables.shape.headers import header_key, header_words
 from mlclsp_xl.tables.shape.matching import Matching
 
 _FEW_MACHINES = 8
+_HOURS_OF_A_SHIFT = 8
 _SIZES_OF_A_LOT = ("lotsize", "batchsize")
 _NO_UNIT = "It states no unit, so it is taken to be in hours."
 
@@ -47,14 +48,18 @@ def _settle_lot_size(matching: Matching) -> None:
 def _doubt_bare_times(matching: Matching) -> None:
     """Our own tables are in hours. An export's times are as often in minutes."""
     times = {name: match for name in ("Setup time", "Unit time") if (match := matching.best(name))}
-    if matching.feed.is_own or "Time unit" in matching.matches:
+    if "Time unit" in matching.matches:
         return
     has_minutes = any(
         units.is_time(match.unit) and units.clock_of(match.unit) != "hour" for match in times.values()
     )
     for name, match in times.items():
         is_vague = header_key(matching.title(match.position)) in ("duration", "time")
-        if matching.guessed(name) and not units.is_time(match.unit) and (has_minutes or is_vague):
+        profile = matching.profile(match.position)
+        is_long = any((number or 0) > _HOURS_OF_A_SHIFT for number in profile.numbers)
+        is_doubtful = has_minutes and is_long if matching.feed.is_own else has_minutes or is_vague
+        is_bare = not any(units.is_time(str(each)) for each in (match.unit, *profile.distinct))
+        if matching.guessed(name) and is_bare and is_doubtful:
             matching.doubt(match, name, _NO_UNIT)
 
 
