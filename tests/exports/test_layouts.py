@@ -74,6 +74,11 @@ def test_an_archive_or_a_copy_is_named_and_not_read(name):
     assert not problem.receipts.any()
 
 
+def test_a_source_with_costs_of_something_else_is_named():
+    amber('It has figures under "Setup cost"', Suppliers="Supplier|Setup cost; Acme|80")
+    green(Staff="Name|Hours|Quantity; Ana|40|1")
+
+
 def test_an_empty_export_may_have_failed():
     amber("Did its export fail?", Inventory="Item|On hand")
 

@@ -14,7 +14,17 @@ from mlclsp_xl.tables.mapping.feeds import is_ignored, name_of
 from mlclsp_xl.tables.mapping.names import usual_name
 from mlclsp_xl.tables.mapping.rules import is_mapping
 from mlclsp_xl.tables.mapping.sources import Sources
-from mlclsp_xl.tables.schema import COSTS, MAPPING, RESOURCES, SCENARIOS, SETTINGS, TABLE_NAMES, TABLES, Table
+from mlclsp_xl.tables.schema import (
+    COSTS,
+    DATA_TABLES,
+    MAPPING,
+    RESOURCES,
+    SCENARIOS,
+    SETTINGS,
+    TABLE_NAMES,
+    TABLES,
+    Table,
+)
 from mlclsp_xl.tables.shape.finding import widest_row
 from mlclsp_xl.tables.shape.headers import match_columns, spelt_as
 from mlclsp_xl.tables.shape.layout import filled_rows, is_empty
@@ -110,9 +120,21 @@ def _concern(name: str, grid: Grid, sources: Sources) -> str | None:
     for kind, codes in sources.known.items():
         if _holds_codes(grid, codes, kind):
             return f"It holds our {kind} codes. {reason}".strip()
+    if not reason and (title := _header_of_ours(grid)):
+        return f"It has figures under {quoted(title)}."
     if (slip := nearest(name, TABLE_NAMES, 0.85)) and slip not in sources.grids and not reason:
         return f"Its name is nearly {slip}."
     return reason if reason and not sources.own(COSTS) else None
+
+
+def _header_of_ours(grid: Grid) -> str | None:
+    """Such as Setup cost. Any sheet may have a single word such as Quantity or Hours."""
+    header = widest_row(grid)
+    columns = [each for table in DATA_TABLES for each in table.columns if each.is_number and " " in each.name]
+    for match, *_ in match_columns(grid.rows[header][:SAMPLE_COLUMNS], columns).values():
+        if match.rank == 0 and any(Profile.of(grid, header, match.position).numbers):
+            return text_of(grid.rows[header][match.position])
+    return None
 
 
 def _holds_codes(grid: Grid, codes: Codes, kind: str) -> bool:
