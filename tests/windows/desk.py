@@ -1,0 +1,41 @@
+"""Pressing buttons on an Excel that is reached through real COM."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import quote
+
+from tests.live.desk import Desk
+from tests.live.plants import NAME
+from tests.windows.com_server import Server
+
+GIVE_UP_SECONDS = 300
+
+
+class RealDesk(Desk):
+    python = Path(sys.executable)
+
+    def __init__(self, excel, environment, folder):
+        super().__init__(excel, environment, folder)
+        self.server = Server(excel)
+
+    def start(self, button, name=NAME):
+        """With the command line of `Launched` in workbook/vba/xlwings.bas."""
+        name = "".join(quote(mark) if mark in '%=$`\\"' else mark for mark in name)
+        script = f"import mlclsp_xl.addin.ribbon as ribbon; ribbon.{button}()"
+        line = f'"{self.python}" -P -c "{script}" "--wb={name}" --from_xl=1 --hwnd={self.excel.Hwnd}'
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        self._buttons.append(subprocess.Popen(line, env=self.environment, cwd=self.python.parent, **streams))
+        return self._buttons[-1]
+
+    def wait_for(self, condition):
+        deadline = time.monotonic() + GIVE_UP_SECONDS
+        while not condition():
+            assert not self.server.faults, self.server.faults[0]
+            assert time.monotonic() < deadline, (self.excel.alerts, self.excel.StatusBar)
+            time.sleep(0.1)
+
+    def clear(self):
+        super().clear()
+        self.server.close()
