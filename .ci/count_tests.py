@@ -1,4 +1,4 @@
-"""One closing line, in pytest's form, for several pytest runs: `count_tests.py FOLDER SECONDS [FAILED STAGE ...]`."""
+"""One closing line for several pytest runs, in its form: `count_tests.py FOLDER SECONDS [FAILED_STAGES]`."""
 
 import sys
 from collections import Counter

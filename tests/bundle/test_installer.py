@@ -1,0 +1,142 @@
+"""Install, upgrade and uninstall, with a shell script for python.exe. tests/windows has the real one."""
+
+import shutil
+import subprocess
+import sys
+import zipfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from bundle.archive import write_zip
+from bundle.installer import steps
+from bundle.installer.__main__ import EXPLAINED, main
+from bundle.installer.home import Home
+from tests.bundle.samples import embeddable, installed
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it runs a shell script and copies /bin/cat")
+
+# The file $ADDIN stands for the add-in, and names the Python that wrote it.
+PYTHON = """#!/bin/sh
+case "$*" in
+*"mlclsp_xl install") dirname "$0" >"$ADDIN" ;;
+*"mlclsp_xl uninstall") rm "$ADDIN" ;;
+esac
+case "$0 $*" in $FAILING) echo Traceback; echo "It broke."; exit 1 ;; esac
+"""
+
+
+class Pc:
+    def __init__(self, folder, capsys):
+        self.home, self.addin = Home(folder / "Planificación Sur" / "mlclsp-xl"), folder / "addin"
+        self.download, self._capsys = folder / "download" / "program", capsys
+        built = write_zip(embeddable(folder / "python.zip"), installed(folder / "packages"), folder)
+        with zipfile.ZipFile(built.path) as archive:
+            archive.extractall(self.download.parent)
+        (self.download / "python.exe").write_text(PYTHON)
+
+    def run(self, command):
+        code = main(command, self.download if command == "install" else self.home.current(), self.home)
+        return code, self._capsys.readouterr().out.splitlines()
+
+    def programs(self):
+        return [folder.name for folder in self.home.folder.iterdir() if folder.is_dir()]
+
+    def in_excel(self):
+        return Path(self.addin.read_text().strip()).name if self.addin.exists() else None
+
+
+@pytest.fixture
+def pc(tmp_path, capsys, monkeypatch):
+    def unpack_runnable(source, target, unpack=steps.unpack):
+        unpack(source, target)
+        (target / "python.exe").chmod(0o755)
+
+    pc = Pc(tmp_path, capsys)
+    monkeypatch.setattr(steps, "unpack", unpack_runnable)
+    monkeypatch.setenv("ADDIN", str(pc.addin))
+    monkeypatch.setenv("FAILING", "nothing")
+    return pc
+
+
+@contextmanager
+def running(program):
+    shutil.copy("/bin/cat", program)
+    with subprocess.Popen([program], stdin=subprocess.PIPE):
+        yield
+
+
+def test_install(pc):
+    code, lines = pc.run("install")
+    assert (code, lines[-1].partition(". ")[0]) == (0, "mlclsp-xl 1.2.3 is installed")
+    assert pc.in_excel() == pc.home.current().name == "1.2.3"
+    assert (pc.home.current() / "Lib/site-packages/mlclsp_xl/__init__.py").is_file()
+    assert not (pc.home.current() / "packages.zip").exists()
+    assert (pc.home.folder / "Uninstall.cmd").is_file()
+
+
+@pytest.mark.parametrize(("version", "folder"), [("2.0", "2.0"), ("1.2.3", "1.2.3-2")])
+def test_an_upgrade_or_a_repair_replaces_the_earlier_program(pc, version, folder):
+    pc.run("install")
+    (pc.download / "version.txt").write_text(version)
+    assert pc.run("install")[0] == 0
+    assert (pc.programs(), pc.in_excel(), pc.home.current().name) == ([folder], folder, folder)
+
+
+@pytest.mark.parametrize("failing", ["*compile_kernels*", "*mlclsp_xl install"])
+def test_a_failed_first_install_leaves_nothing(pc, monkeypatch, failing):
+    monkeypatch.setenv("FAILING", failing)
+    code, lines = pc.run("install")
+    assert (code, lines[-1], "It broke." in lines) == (EXPLAINED, "mlclsp-xl was not installed.", True)
+    assert (pc.programs(), pc.in_excel(), pc.home.current()) == ([], None, None)
+    assert "Traceback" in pc.home.log.read_text()
+
+
+@pytest.mark.parametrize("failing", ["*/2.0/*compile_kernels*", "*/2.0/*mlclsp_xl install"])
+def test_a_failed_upgrade_leaves_the_earlier_program_in_excel(pc, monkeypatch, failing):
+    pc.run("install")
+    (pc.download / "version.txt").write_text("2.0")
+    monkeypatch.setenv("FAILING", failing)
+    code, lines = pc.run("install")
+    assert (code, lines[-1].partition(". ")[0]) == (EXPLAINED, "mlclsp-xl was not upgraded")
+    assert (pc.programs(), pc.in_excel(), pc.home.current().name) == (["1.2.3"], "1.2.3", "1.2.3")
+
+
+def test_a_start_menu_that_is_locked_does_not_stop_the_install(pc, monkeypatch):
+    monkeypatch.setenv("FAILING", "*.start_menu add*")
+    code, lines = pc.run("install")
+    assert (code, lines[-3].partition(". ")[0]) == (0, "The Start menu could not be changed")
+
+
+@pytest.mark.parametrize("command", ["install", "uninstall"])
+def test_a_program_in_use_is_left_alone(pc, command):
+    pc.run("install")
+    with running(pc.home.current() / "pythonw.exe"):
+        code, lines = pc.run(command)
+    assert (code, lines[-3].partition(". ")[0]) == (EXPLAINED, "mlclsp-xl is still running")
+    assert (pc.programs(), pc.in_excel()) == (["1.2.3"], "1.2.3")
+
+
+def test_two_installs_do_not_run_at_once(pc):
+    with pc.home.claimed():
+        code, lines = pc.run("install")
+    assert (code, "another window" in lines[-3], pc.programs()) == (EXPLAINED, True, [])
+
+
+def test_a_download_cut_short(pc):
+    packages = pc.download / "packages.zip"
+    packages.write_bytes(packages.read_bytes()[:-100])
+    code, lines = pc.run("install")
+    assert (code, "damaged or incomplete" in lines[-3], pc.programs()) == (EXPLAINED, True, [])
+
+
+def test_a_path_too_long_for_windows_is_refused_before_copying(pc):
+    pc.home = Home(pc.home.folder / ("x" * 200))
+    code, lines = pc.run("install")
+    assert (code, "too long for Windows" in lines[-3], pc.programs()) == (EXPLAINED, True, [])
+
+
+def test_uninstall(pc):
+    pc.run("install")
+    assert (pc.run("uninstall")[0], pc.in_excel()) == (0, None)
