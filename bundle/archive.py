@@ -15,7 +15,9 @@ from bundle.layout import SITE_PACKAGES, import_path, placed_files
 
 PROGRAM = "program"
 _HERE = Path(__file__).parent
-_FOR_THE_INSTALLER = (SITE_PACKAGES / "psutil", SITE_PACKAGES / "filelock")
+_FOR_THE_INSTALLER = [
+    SITE_PACKAGES / name for name in ("filelock", "win32/win32api.pyd", "win32/win32process.pyd")
+]
 _ON_TOP = ("Install.cmd", "Doctor.cmd", "Uninstall.cmd", "Read me.txt")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from bundle import BuildError
 
 # Microsoft's C++ runtime, for numba, and what the installer imports.
-_ALSO_NEEDED = ("msvc-runtime", "psutil", "filelock")
+_ALSO_NEEDED = ("msvc-runtime", "filelock", "pywin32")
 
 
 def build_wheel(checkout: Path, folder: Path) -> Path:

@@ -1,6 +1,6 @@
 """What Install and Uninstall run. In the zip it has another name, so its imports are relative.
 
-It starts before the packages are unpacked, with only psutil and filelock beside the standard library.
+It starts before the packages are unpacked, with only the standard library, filelock and a little of pywin32.
 """
 
 

@@ -1,16 +1,14 @@
 """The per-user folder. Each Install fills a new subfolder, so that the last one works until it is done."""
 
 import itertools
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import psutil
 from filelock import FileLock, Timeout
 
-from . import SetupError
+from . import SetupError, processes
 
 # Beside python.exe.
 INSTALLER, PACKAGES, VERSION = "mlclsp_xl_installer", "packages.zip", "version.txt"
@@ -37,7 +35,7 @@ class Home:
         for script in SCRIPTS:
             shutil.copyfile(program / INSTALLER / script, self.folder / script)
         draft = self._pointer.with_suffix(".new")
-        draft.write_text(program.name, encoding="ascii")
+        draft.write_text(f"{program.name}\n", encoding="ascii")
         draft.replace(self._pointer)
 
     def remove_earlier_programs(self) -> None:
@@ -57,7 +55,7 @@ class Home:
             yield
 
     def require_idle(self) -> None:
-        if any(_is_this_users_excel(process) for process in psutil.process_iter(["name"])):
+        if any(program.name.lower() == "excel.exe" for program in processes.other_programs()):
             raise SetupError(
                 "Excel is open. Close it and try again. If it has no window, end it in Task Manager."
             )
@@ -75,15 +73,11 @@ def remove_program(folder: Path) -> None:
 
 
 def _runs_from(folder: Path) -> bool:
-    others = (process for process in psutil.process_iter(["exe"]) if process.pid != os.getpid())
-    return any(Path(process.info["exe"] or "").is_relative_to(folder.resolve()) for process in others)
+    return any(_resolved(program).is_relative_to(_resolved(folder)) for program in processes.other_programs())
 
 
-def _is_this_users_excel(process: psutil.Process) -> bool:
-    """On a terminal server, colleagues' Excels are in the list too."""
-    if (process.info["name"] or "").lower() != "excel.exe":
-        return False
+def _resolved(path: Path) -> Path:
     try:
-        return process.username() == psutil.Process().username()
-    except psutil.Error:
-        return False
+        return path.resolve()
+    except OSError:  # some network and virtual drives
+        return path

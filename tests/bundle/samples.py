@@ -7,7 +7,7 @@ PACKAGES = {
     "mlclsp_xl-1.2.3.dist-info/METADATA": "Metadata-Version: 2.1\nName: mlclsp-xl\nVersion: 1.2.3\n",
     "mlclsp_xl-1.2.3.dist-info/direct_url.json": "",
     "mlclsp_xl/__init__.py": "",
-    "psutil/__init__.py": "",
+    "filelock/__init__.py": "",
     "bin/mlclsp-xl": "",
     "numpy/testing/__init__.py": "",
     "numpy/lib/tests/test_io.py": "",

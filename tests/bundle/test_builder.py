@@ -74,7 +74,9 @@ def test_what_never_runs_is_left_out_but_not_its_licence(built):
 
 def test_dlls_are_beside_python_and_the_runtime_is_of_one_release(built):
     assert built.read("program/msvcp140.dll") == built.read("program/vcruntime140.dll") == b"new"
-    assert {"program/pythoncom313.dll", "program/Lib/site-packages/psutil/__init__.py"} < {*built.namelist()}
+    assert {"program/pythoncom313.dll", "program/Lib/site-packages/filelock/__init__.py"} < {
+        *built.namelist()
+    }
 
 
 def test_the_import_path_has_pywin32s_folders_and_no_site(built):

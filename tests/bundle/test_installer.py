@@ -1,21 +1,18 @@
 """Install, upgrade and uninstall, with a shell script for python.exe. tests/windows has the real one."""
 
-import shutil
-import subprocess
 import sys
 import zipfile
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from bundle.archive import write_zip
-from bundle.installer import steps
+from bundle.installer import processes, steps
 from bundle.installer.__main__ import EXPLAINED, main
 from bundle.installer.home import Home
 from tests.bundle.samples import embeddable, installed
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it runs a shell script and copies /bin/cat")
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it runs a shell script")
 
 # The file $ADDIN stands for the add-in, and names the Python that wrote it.
 PYTHON = """#!/bin/sh
@@ -31,6 +28,7 @@ class Pc:
     def __init__(self, folder, capsys):
         self.home, self.addin = Home(folder / "Planificación Sur" / "mlclsp-xl"), folder / "addin"
         self.download, self._capsys = folder / "download" / "program", capsys
+        self.running = [Path("/Python313/python.exe")]
         built = write_zip(embeddable(folder / "python.zip"), installed(folder / "packages"), folder)
         with zipfile.ZipFile(built.path) as archive:
             archive.extractall(self.download.parent)
@@ -55,16 +53,10 @@ def pc(tmp_path, capsys, monkeypatch):
 
     pc = Pc(tmp_path, capsys)
     monkeypatch.setattr(steps, "unpack", unpack_runnable)
+    monkeypatch.setattr(processes, "other_programs", lambda: pc.running)
     monkeypatch.setenv("ADDIN", str(pc.addin))
     monkeypatch.setenv("FAILING", "nothing")
     return pc
-
-
-@contextmanager
-def running(program):
-    shutil.copy("/bin/cat", program)
-    with subprocess.Popen([program], stdin=subprocess.PIPE):
-        yield
 
 
 def test_install(pc):
@@ -110,12 +102,21 @@ def test_a_start_menu_that_is_locked_does_not_stop_the_install(pc, monkeypatch):
 
 
 @pytest.mark.parametrize("command", ["install", "uninstall"])
-def test_a_program_in_use_is_left_alone(pc, command):
+@pytest.mark.parametrize(
+    ("program", "message"),
+    [("1.2.3/python.exe", "mlclsp-xl is still running"), ("/Office16/EXCEL.EXE", "Excel is open")],
+)
+def test_a_program_in_use_is_left_alone(pc, command, program, message):
     pc.run("install")
-    with running(pc.home.current() / "pythonw.exe"):
-        code, lines = pc.run(command)
-    assert (code, lines[-3].partition(". ")[0]) == (EXPLAINED, "mlclsp-xl is still running")
+    pc.running.append(pc.home.folder / program)
+    code, lines = pc.run(command)
+    assert (code, lines[-3].partition(". ")[0]) == (EXPLAINED, message)
     assert (pc.programs(), pc.in_excel()) == (["1.2.3"], "1.2.3")
+
+
+def test_a_first_install_does_not_mind_an_open_excel(pc):
+    pc.running.append(Path("/Office16/EXCEL.EXE"))
+    assert (pc.run("install")[0], pc.in_excel()) == (0, "1.2.3")
 
 
 def test_two_installs_do_not_run_at_once(pc):

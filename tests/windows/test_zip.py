@@ -17,7 +17,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import openpyxl
-import psutil
 import pytest
 import pythoncom
 from pyopenvba import ExcelFile
@@ -29,7 +28,7 @@ from tests.live.plants import CHEAPEST, NAME, saved_plant
 
 pytestmark = pytest.mark.skipif("MLCLSP_ZIPS" not in os.environ, reason="it needs `.ci/windows zip`")
 
-DOWNLOADS = Path.home() / "Downloads" / "R&D (año) 100%!"
+DOWNLOADS = Path.home() / "Downloads" / "R&D (año)!"  # no percent sign: Wine's cmd.exe drops it
 HOME = Path(os.environ["LOCALAPPDATA"], "mlclsp-xl")
 ADDIN = Path(os.environ["APPDATA"], "Microsoft", "Excel", "XLSTART", "mlclsp-xl.xlam")
 START_MENU = Path(shell.SHGetFolderPath(0, shellcon.CSIDL_PROGRAMS, None, 0), "mlclsp-xl")
@@ -61,10 +60,12 @@ def programs():
     return [python.parent for python in HOME.glob("*/python.exe")]
 
 
-def installed_pythons_running():
-    return [
-        each for each in psutil.process_iter(["exe"]) if Path(each.info["exe"] or "").is_relative_to(HOME)
-    ]
+def installed_python_is_running():
+    try:
+        (programs()[0] / "python.exe").open("r+b").close()
+    except PermissionError:
+        return True
+    return False
 
 
 def installed_version():
@@ -103,7 +104,7 @@ def press_plan_lots(desk, installed_vba):
         assert f"costs {CHEAPEST}.00" in desk.message()
         assert "Lot plan" in book.sheets
         # The job's processes end just after their message.
-        desk.wait_for(lambda: not installed_pythons_running())
+        desk.wait_for(lambda: not installed_python_is_running())
 
     return press
 
@@ -212,7 +213,7 @@ def test_a_formula(desk):
     )
     caller = [sys.executable, "-c", script, program / "python.exe", dll.parent]
     assert ast.literal_eval(subprocess.check_output(caller, text=True, timeout=300)) == (30, 0, 0)
-    desk.wait_for(lambda: not installed_pythons_running())
+    desk.wait_for(lambda: not installed_python_is_running())
 
 
 def test_the_command_line_plans_a_workbook(tmp_path):
