@@ -185,6 +185,8 @@ def _report_to_worker(**news: Any) -> None:
 
 
 if __name__ == "__main__":
-    faulthandler.enable()  # so that the log says where a crash happened
+    # So that the log says where a crash happened. On Windows it would also log each rejected call.
+    if sys.platform != "win32":
+        faulthandler.enable()
     prepare()
     _report_to_worker(message=run(Request.of_this_process(), _report_to_worker, Patience()))

@@ -13,7 +13,7 @@ from mlclsp_xl.addin.messages import tell, unexpected
 from mlclsp_xl.addin.processes import Action, Request
 from mlclsp_xl.addin.run_state import RunState
 from mlclsp_xl.books.live.finding import find_book, is_open
-from mlclsp_xl.books.live.native import prepare
+from mlclsp_xl.books.live.native import native, prepare
 from mlclsp_xl.books.live.patience import Patience
 from mlclsp_xl.books.live.quiet import apply
 from mlclsp_xl.model.notes import LotsError
@@ -36,6 +36,7 @@ class Worker:
         self._activity = _ACTIVITIES[request.action].format(request.workbook)
         # The latest of each thing that the job reports; see `actions.run`.
         self._news: dict[str, Any] = {"status": "starting", "restore": {}}
+        self._shown = ""
 
     def run(self) -> None:
         patiently = Patience()
@@ -60,6 +61,8 @@ class Worker:
             while listener.is_alive():
                 self._show_progress(app, book)
                 listener.join(_TICK_SECONDS)
+            if job.wait():
+                log.write(f"The job ended with exit code {job.returncode:#x}.\n".encode())
 
     def _listen(self, lines: Iterable[bytes]) -> None:
         for line in lines:
@@ -72,12 +75,16 @@ class Worker:
                 self._state.request_stop()
             activity = self._activity[0].upper() + self._activity[1:]
             stopping = " (stopping)" if self._state.stop_requested() else ""
-            app.status_bar = f"{activity}{stopping}: {self._news['status']}"[:250]
+            if (text := f"{activity}{stopping}: {self._news['status']}"[:250]) != self._shown:
+                app.status_bar = self._shown = text
 
     def _tidy_up(self, app: xw.App, patiently: Patience) -> bool:
         """False if Excel was too busy. An Excel that has quit needs no tidying."""
         try:
-            patiently(lambda: apply(app, {"status_bar": False, **self._news["restore"]}))
+            try:
+                patiently(lambda: apply(app, self._news["restore"]))
+            finally:
+                patiently(lambda: native().clear_status_bar(app))
         except Exception as error:
             return not isinstance(error, LotsError)
         return True

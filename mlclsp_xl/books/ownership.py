@@ -67,7 +67,7 @@ def _titles_for(title: str) -> Iterator[str]:
     yield from (f"{title} (results {number})" for number in count(2))
 
 
-def _names_for(name: str) -> Iterator[str]:
+def names_for(name: str) -> Iterator[str]:
     yield name
     yield f"{name}_results"
     yield from (f"{name}_results{number}" for number in count(2))
@@ -113,11 +113,11 @@ class Ownership:
 
     def name_for(self, name: str) -> str:
         """The workbook-scoped name of ours to point anew, else the first free one."""
-        return self.existing_name(name) or next(filter(self._is_free, _names_for(name)))
+        return self.existing_name(name) or next(filter(self._is_free, names_for(name)))
 
     def existing_name(self, name: str) -> str | None:
         """What an earlier run called this range, if it still points at a sheet that we wrote."""
-        for each in self._first(_names_for(name)):
+        for each in self._first(names_for(name)):
             formula = self.names.get(each.casefold(), "")
             if _block_sheet(formula) in self.marks and "#REF!" not in formula:
                 return each

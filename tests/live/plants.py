@@ -97,6 +97,7 @@ def settings_of(excel):
         excel.EnableEvents,
         excel.DisplayAlerts,
         excel.PrintCommunication,
+        excel.Interactive,
         excel.StatusBar,
     )
 

@@ -28,6 +28,7 @@ from tests.live.excel.application import Handle
 from tests.windows.type_library import COMPILED, IDS, MEMBERS, interface_id
 
 OMITTED = winerror.DISP_E_PARAMNOTFOUND
+_BUSY_SECONDS = 0.5
 _PUT = pythoncom.DISPATCH_PROPERTYPUT | pythoncom.DISPATCH_PROPERTYPUTREF
 
 
@@ -94,7 +95,7 @@ class Server(threading.Thread):
     def __init__(self, excel):
         super().__init__(daemon=True)
         self.excel, self.faults, self.jobs = excel, [], queue.SimpleQueue()
-        self.incoming, self.busy_at, self.busy_for, self.busy_until = 0, None, 0.5, 0.0
+        self.incoming, self.busy_at, self.spells, self._busy_until = 0, set(), 0, 0.0
         self.done = threading.Event()
         self.start()
         self.do(lambda: None)
@@ -158,13 +159,16 @@ class Server(threading.Thread):
         return ctypes.windll.oleacc.LresultFromObject(dispatch, ctypes.c_size_t(wparam), address_of(self.app))
 
     def _filter_calls(self):
-        """An IMessageFilter, which rejects all calls for a moment from number `busy_at` on."""
+        """An IMessageFilter. At each count of calls in `busy_at`, it rejects all for half a second."""
 
         def incoming(*_):
-            self.incoming += 1
-            if self.incoming == self.busy_at:
-                self.busy_until = time.monotonic() + self.busy_for
-            return int(time.monotonic() < self.busy_until)  # SERVERCALL_REJECTED
+            if self.incoming in self.busy_at:
+                self.busy_at.remove(self.incoming)
+                self.spells += 1
+                self._busy_until = time.monotonic() + _BUSY_SECONDS
+            is_rejected = time.monotonic() < self._busy_until
+            self.incoming += not is_rejected
+            return int(is_rejected)  # SERVERCALL_REJECTED
 
         answers = [
             (3, lambda *_: winerror.E_NOINTERFACE),

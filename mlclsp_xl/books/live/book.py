@@ -11,6 +11,7 @@ import xlwings as xw
 from mlclsp_xl.books.live.appending import append_steps
 from mlclsp_xl.books.live.contents import Contents, is_shown
 from mlclsp_xl.books.live.drawing import Drawing
+from mlclsp_xl.books.live.names import is_crowded
 from mlclsp_xl.books.live.native import native
 from mlclsp_xl.books.live.patience import Patience
 from mlclsp_xl.books.live.places import places, read_name
@@ -22,7 +23,8 @@ from mlclsp_xl.report.sheet import Sheet
 from mlclsp_xl.report.stamp import Stamp
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.locate import Place, find_grids, find_sources
-from mlclsp_xl.tables.schema import Table
+from mlclsp_xl.tables.mapping.rules import mentioned_sources
+from mlclsp_xl.tables.schema import MAPPING, Table
 
 _READ_ONLY = Note("This workbook is open read-only. To keep what was written, use Save As.", level="warning")
 
@@ -35,6 +37,9 @@ class LiveBook:
 
     def read_sources(self) -> Mapping[str, Grid]:
         contents = self._contents()
+        if self.patiently(lambda: is_crowded(self.workbook)):
+            mapping = self.patiently(lambda: find_grids([MAPPING.name], places(contents))).get(MAPPING.name)
+            contents = self._contents(mentioned) if (mentioned := mentioned_sources(mapping)) else contents
         return find_sources([self._patient(place) for place in places(contents)])
 
     def _patient(self, place: Place) -> Place:

@@ -27,10 +27,12 @@ def add_chart(sheet: xw.Sheet, chart: Chart, number: int) -> xw.Chart:
     place = sheet.range(chart.place.address)
     drawn = sheet.charts.add(place.left, place.top, place.width, place.height, style=None)
     drawn.name = f"{CHART_PREFIX}{number}"
+    values = sheet.range(chart.values.address)
+    drawn.set_source_data(values, plot_by="columns")  # Excel may refuse any setting of an empty chart
     native().ignore_filters(drawn)
-    # As columns first: a scatter chart would take the first column of values for its x values.
+    # Again, as columns: a scatter chart, which may be the default, takes the first column for its x values.
     drawn.chart_type = "column_stacked"
-    drawn.set_source_data(sheet.range(chart.values.address), plot_by="columns")
+    drawn.set_source_data(values, plot_by="columns")
     if chart.kind == "scatter":
         drawn.chart_type = "xy_scatter_lines"
     drawn.set_x_axis_values(sheet.range(chart.categories.address))

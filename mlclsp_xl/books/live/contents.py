@@ -2,20 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import xlwings as xw
 from xlwings import constants
 
+from mlclsp_xl.books.live.names import LiveName, live_names
 from mlclsp_xl.books.live.native import native
-from mlclsp_xl.books.ownership import SHEET_MARK, STAMP_NAME, DefinedName, Ownership, mark_formula, sheet_of
-from mlclsp_xl.tables.cells.words import squash
-from mlclsp_xl.tables.schema import TABLES
-
-
-class LiveName(NamedTuple):
-    defined: DefinedName
-    handle: xw.Name
+from mlclsp_xl.books.ownership import SHEET_MARK, DefinedName, Ownership, mark_formula
 
 
 @dataclass(frozen=True)
@@ -28,14 +22,13 @@ class Contents:
 
     @classmethod
     def of(cls, book: xw.Book, wanted_names: Iterable[str] = ()) -> Self:
-        """Old workbooks hold names by the thousand, so only those that may matter get their formula."""
-        spellings = [spelling for table in TABLES.values() for spelling in table.spellings]
-        stems = tuple(map(squash, [SHEET_MARK, STAMP_NAME, *spellings, *wanted_names]))
-        sheets = {title: book.sheets(title) for title in [sheet.name for sheet in book.sheets]}
-        names = [_live_name(handle, stems) for handle in book.names]
-        tables = {table.name: sheet for sheet in sheets.values() for table in sheet.tables}
+        worksheets = book.sheets
+        sheets = {title: worksheets(title) for title in [sheet.name for sheet in worksheets]}
+        names = live_names(book, sheets, list(wanted_names))
+        tables = {table.name: sheet for sheet in sheets.values() for table in tables_on(sheet)}
         defined = [_unless_built_on(name.defined, sheets) for name in names]
-        ownership = Ownership.of(native().sheet_titles(book), defined, tables)
+        has_chart_sheets = native().sheet_count(book) > len(sheets)
+        ownership = Ownership.of(native().sheet_titles(book) if has_chart_sheets else sheets, defined, tables)
         return cls(sheets, names, tables, ownership)
 
     def sheet(self, title: str) -> xw.Sheet | None:
@@ -49,6 +42,12 @@ class Contents:
         return next((each for each in found if each.defined.scope is None), None)
 
 
+def tables_on(sheet: xw.Sheet) -> list[xw.main.Table]:
+    """Counting takes fewer calls than going through none."""
+    tables = sheet.tables
+    return [tables(number + 1) for number in range(len(tables))]
+
+
 def is_shown(sheet: xw.Sheet) -> bool:
     """On Windows xlwings passes on Excel's own number, and that of a very hidden sheet is not 0."""
     return sheet.visible in (True, constants.SheetVisibility.xlSheetVisible)
@@ -59,10 +58,3 @@ def _unless_built_on(name: DefinedName, sheets: dict[str, xw.Sheet]) -> DefinedN
     sheet = sheets.get(name.scope or "") if name.name == SHEET_MARK else None
     is_built_on = sheet is not None and len(sheet.tables) + len(sheet.pivot_tables) > 0
     return name._replace(formula=mark_formula("")) if is_built_on else name
-
-
-def _live_name(handle: xw.Name, stems: tuple[str, ...]) -> LiveName:
-    full_name = handle.name
-    name = full_name.rpartition("!")[2]
-    formula = (handle.refers_to or "") if squash(name).startswith(stems) else ""
-    return LiveName(DefinedName(name, formula, sheet_of(full_name)), handle)

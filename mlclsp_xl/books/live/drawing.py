@@ -60,15 +60,13 @@ class Drawing:
         self._try("first sheet", partial(native().activate, targets[0]))
 
     def _add_sheet(self, title: str) -> xw.Sheet:
-        before = self._patiently(lambda: native().sheet_titles(self._book))
-
-        def added() -> list[str]:
-            return [each for each in native().sheet_titles(self._book) if each not in before]
+        sheets = self._patiently(lambda: self._book.sheets)
+        before = self._patiently(lambda: len(sheets))
 
         def add_once() -> xw.Sheet:
-            if not added():
+            if len(sheets) == before:
                 native().add_sheet(self._book)
-            return self._book.sheets(added()[0])
+            return sheets(sheets(before + 1).name)  # on a Mac, by position it would follow any move
 
         target = self._patiently(add_once)
         self._patiently(partial(setattr, target, "name", title))

@@ -2,6 +2,7 @@
 
 import xlwings as xw
 
+from mlclsp_xl.books.live.native import native
 from mlclsp_xl.books.live.patience import is_busy
 from mlclsp_xl.model.notes import LotsError
 
@@ -13,12 +14,20 @@ class ClosedError(LotsError):
 
 def find_book(excel_pid: int, name: str) -> xw.Book:
     # By name: on a Mac a workbook from a loop is known by its position, which changes as others open.
+    failure: Exception = ClosedError(name)
     try:
-        return xw.apps[excel_pid].books(name)
+        for app in native().apps_of(excel_pid):
+            try:
+                return app.books(name)
+            except OSError as error:
+                if is_busy(error):
+                    raise
+                failure = error
     except KeyError as error:
         if is_busy(error):
             raise
         raise ClosedError(name) from None
+    raise failure
 
 
 def is_open(book: xw.Book) -> bool:

@@ -163,6 +163,10 @@ class Looks:
         setup = self._sheet.print_setup
         rows = f"${setup.title_row}:${setup.title_row}" if setup.title_row else ""
         columns = f"$A:${column_letters(setup.title_columns)}" if setup.title_columns else ""
+        # Excel may read footer codes in its own language, in which &A, &P and &N mean other things.
+        is_english = self._writer.local_format("ymd") == "ymd"
+        footer = ("&A", "&P / &N") if is_english else (self._sheet.name.replace("&", "&&"), "")
+        native().set_footer(self._target, *footer)
         native().set_up_printing(self._target, setup, rows, columns)
 
 

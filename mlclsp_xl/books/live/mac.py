@@ -1,14 +1,20 @@
 """`native.Native` for Excel on a Mac, through appscript. The terms are those of xlwings' `mac_dict`."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import xlwings as xw
 
+from mlclsp_xl.books.live.areas import area_of
+from mlclsp_xl.books.live.blocks import Rows, read_in_parts
 from mlclsp_xl.books.live.native import FormatCodes, as_rows, engine_module
 from mlclsp_xl.report.sheet import PrintSetup, Sheet, Style
-from mlclsp_xl.tables.grid import CellError, Value
+from mlclsp_xl.tables.grid import Area, CellError, Value
 
+CAN_BLOCK_INPUT = False
+_MAY_BE_AN_ERROR = re.compile(r"#\D*[^\W\d_]\D*(/0\D*)?")  # in any language; a code such as #123 is none
 _TIMED_OUT = -1712
 _BULK_SECONDS = 600  # appscript gives up after 60 by default
 _NO_TIMEOUT = -1
@@ -20,6 +26,16 @@ def _keywords() -> Any:
 
 def is_busy(error: BaseException) -> bool:
     return isinstance(error, engine_module().CommandError) and error.errornumber == _TIMED_OUT
+
+
+def apps_of(pid: int) -> Iterator[xw.App]:
+    yield xw.apps[pid]
+
+
+def clear_status_bar(app: xw.App) -> None:
+    app.status_bar = False
+    if isinstance(app.status_bar, str):  # it was taken for the text FALSE
+        app.status_bar = ""
 
 
 def alert(text: str, title: str) -> None:
@@ -51,6 +67,10 @@ def structure_is_protected(book: xw.Book) -> bool:
     return book.api.protect_structure.get() is True
 
 
+def sheet_count(book: xw.Book) -> int:
+    return len(sheet_titles(book))
+
+
 def sheet_titles(book: xw.Book) -> list[str]:
     return list(book.api.sheets.name.get())
 
@@ -76,17 +96,37 @@ def hide(name: xw.Name) -> None:
 
 
 def read(cells: xw.Range) -> list[list[Value]]:
-    """An error has no value, and shows only in the cell's text, which is in the user's language."""
-    views = cells.api.value, cells.api.value2, cells.api.string_value
-    blocks = [as_rows(view.get(timeout=_BULK_SECONDS)) for view in views]
-    missing = _keywords().missing_value
+    """An error shows only in its cell's text. Among values it may be dropped, or even bring Excel down."""
+    area, sheet, missing = area_of(cells), cells.sheet, _keywords().missing_value
+
+    def fetch(view: str, part: Area) -> Rows:
+        block = cells if part == area else sheet.range(part.fixed_address)
+        return as_rows(getattr(block.api, view).get(timeout=_BULK_SECONDS))
+
+    texts = read_in_parts(area, partial(fetch, "string_value"))
+    errors = _error_texts(texts, area, partial(fetch, "value"))
+    skipped = [[text in errors for text in row] for row in texts]
+    views = (read_in_parts(area, partial(fetch, view), skipped) for view in ("value", "value2"))
 
     def value(shown: Any, exact: Any, text: Any) -> Value:
-        if shown == "" or shown == missing:
-            return CellError(text) if isinstance(text, str) and text.startswith("#") else None
+        is_marked = isinstance(text, str) and text.startswith("#")
+        if shown in (None, "", missing):
+            # A number that is no date shows as #### under a date's format.
+            return exact if isinstance(exact, float) else CellError(text) if is_marked else None
         return exact if isinstance(shown, float) and isinstance(exact, float) else shown
 
-    return [list(map(value, *rows)) for rows in zip(*blocks, strict=True)]
+    return [list(map(value, *rows)) for rows in zip(*views, texts, strict=True)]
+
+
+def _error_texts(texts: Rows, area: Area, fetch: Callable[[Area], Rows]) -> set[str]:
+    """One cell that is read alone tells whether its text is an error's."""
+    places = {
+        text: Area(row, column, row, column)
+        for row, line in enumerate(texts, area.top)
+        for column, text in enumerate(line, area.left)
+        if isinstance(text, str) and _MAY_BE_AN_ERROR.fullmatch(text)
+    }
+    return {text for text, place in places.items() if fetch(place) != [[text]]}
 
 
 def write(cells: xw.Range, rows: Sequence[Sequence[str | float]]) -> None:
@@ -141,8 +181,12 @@ def set_up_printing(sheet: xw.Sheet, setup: PrintSetup, rows: str, columns: str)
     page.fit_to_pages_tall.set(9999)  # the dictionary wants a number where COM takes False
     page.print_title_rows.set(rows)
     page.print_title_columns.set(columns)
-    page.left_footer.set("&A")
-    page.right_footer.set("&P / &N")
+
+
+def set_footer(sheet: xw.Sheet, left: str, right: str) -> None:
+    page = sheet.page_setup.api
+    page.left_footer.set(left)
+    page.right_footer.set(right)
 
 
 def ignore_filters(chart: xw.Chart) -> None:

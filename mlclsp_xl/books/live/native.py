@@ -2,7 +2,8 @@
 
 import atexit
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from types import ModuleType
 from typing import Any, NamedTuple, Protocol
 
@@ -26,7 +27,13 @@ class FormatCodes(NamedTuple):
 
 
 class Native(Protocol):
+    CAN_BLOCK_INPUT: bool
+
     def is_busy(self, error: BaseException) -> bool: ...
+    def apps_of(self, pid: int) -> Iterator[xw.App]:
+        """The ways into that Excel, of which the first usually answers."""
+
+    def clear_status_bar(self, app: xw.App) -> None: ...
     def alert(self, text: str, title: str) -> None:
         """A message that needs no Excel."""
 
@@ -35,6 +42,9 @@ class Native(Protocol):
     def is_read_only(self, book: xw.Book) -> bool: ...
     def uses_1904_dates(self, book: xw.Book) -> bool: ...
     def structure_is_protected(self, book: xw.Book) -> bool: ...
+    def sheet_count(self, book: xw.Book) -> int:
+        """Chart sheets included."""
+
     def sheet_titles(self, book: xw.Book) -> list[str]:
         """Chart sheets included."""
 
@@ -63,6 +73,7 @@ class Native(Protocol):
 
     def colour_tab(self, sheet: xw.Sheet, colour: tuple[int, int, int]) -> None: ...
     def set_up_printing(self, sheet: xw.Sheet, setup: PrintSetup, rows: str, columns: str) -> None: ...
+    def set_footer(self, sheet: xw.Sheet, left: str, right: str) -> None: ...
     def ignore_filters(self, chart: xw.Chart) -> None:
         """Keep the chart's size and points when rows are hidden."""
 
@@ -92,10 +103,15 @@ def prepare() -> None:
     # At exit xlwings kills every Excel without a workbook window (Windows), or runs any macro that is
     # called CleanUp (Mac).
     atexit.unregister(engine.cleanup)
+    if hasattr(engine, "Dispatch"):  # on Windows, where xlwings makes its first object of each Excel with it
+        from mlclsp_xl.books.live.dispatch import ComObject
+
+        engine.Dispatch = partial(ComObject, kinds={})
 
 
 def as_rows(values: Any) -> list[list[Any]]:
     """Excel hands over one cell as a scalar, and on a Mac one row as a flat list."""
     if not isinstance(values, list | tuple):
         return [[values]]
-    return [list(row) for row in values] if isinstance(values[0], list | tuple) else [list(values)]
+    has_rows = bool(values) and all(isinstance(row, list | tuple) for row in values)
+    return [list(row) for row in values] if has_rows else [list(values)]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -33,6 +34,13 @@ class Patience:
 
     def __call__(self, step: Callable[[], T]) -> T:
         """Repeat a step until Excel takes all of it. The step must be safe to start again."""
+        outer = _in_force.set(self)
+        try:
+            return self.repeat(step)
+        finally:
+            _in_force.reset(outer)
+
+    def repeat(self, step: Callable[[], T]) -> T:
         deadline = None
         while True:
             try:
@@ -44,3 +52,12 @@ class Patience:
             if time.monotonic() >= deadline:
                 raise BusyError
             time.sleep(_PAUSE_SECONDS)
+
+
+_in_force: ContextVar[Patience | None] = ContextVar("patience", default=None)
+
+
+def when_free(call: Callable[[], T]) -> T:
+    """One call into Excel. Within a patient step it waits by itself, and so the step need not start again."""
+    patience = _in_force.get()
+    return patience.repeat(call) if patience else call()

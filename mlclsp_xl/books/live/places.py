@@ -8,8 +8,9 @@ from functools import partial
 import xlwings as xw
 
 from mlclsp_xl.books.live.areas import area_of, holds
-from mlclsp_xl.books.live.contents import Contents, LiveName
+from mlclsp_xl.books.live.contents import Contents, tables_on
 from mlclsp_xl.books.live.grids import filled_neighbours, read_grid
+from mlclsp_xl.books.live.names import LiveName
 from mlclsp_xl.books.live.native import native
 from mlclsp_xl.books.live.patience import is_busy
 from mlclsp_xl.books.ownership import sheet_of
@@ -117,9 +118,11 @@ def _calculated_range(name: LiveName) -> xw.Range | None:
 
 def _read_table(contents: Contents, name: str) -> Grid:
     table = contents.tables[name].tables(name)
-    grid = _read_block(contents, table.range)
     if table.show_headers:
-        return grid
+        return _read_block(contents, table.range)
+    grid = _read_block(
+        contents, table.data_body_range or table.range
+    )  # a Mac's `range` has the row above too
     return replace(grid, rows=[[column.name for column in table.columns], *grid.rows], top=grid.top - 1)
 
 
@@ -137,7 +140,7 @@ def _read_block(contents: Contents, cells: xw.Range) -> Grid:
 
 
 def _input_areas(contents: Contents, sheet: xw.Sheet) -> Iterator[Area]:
-    yield from (area_of(table.range) for table in sheet.tables)
+    yield from (area_of(table.range) for table in tables_on(sheet))
     for (name, formula, _), _ in contents.names:
         if table_called(name) and sheet_of(formula) == sheet.name:
             cells = plain_range(contents, formula)
@@ -147,7 +150,7 @@ def _input_areas(contents: Contents, sheet: xw.Sheet) -> Iterator[Area]:
 def _without_total_rows(grid: Grid, sheet: xw.Sheet) -> Grid:
     """An Excel table's Total Row is no input, whatever its label."""
     rows = list(grid.rows)
-    for area in (area_of(table.range) for table in sheet.tables if table.show_totals):
+    for area in (area_of(table.range) for table in tables_on(sheet) if table.show_totals):
         if 0 <= (last := area.bottom - grid.top) < len(rows):
             cells = enumerate(rows[last], grid.left)
             rows[last] = [None if area.left <= column <= area.right else value for column, value in cells]

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 import xlwings as xw
 
 from mlclsp_xl.books.live.native import native
-from mlclsp_xl.books.live.patience import Patience, is_busy
+from mlclsp_xl.books.live.patience import BusyError, Patience, is_busy
 
 Settings = Mapping[str, str | bool]
 
@@ -21,10 +21,12 @@ def quiet(book: xw.Book, patiently: Patience, remember: Callable[[Settings], Non
     in_front = patiently(lambda: _workbook_in_front(app))
     if in_front is None:  # Excel then has no calculation mode
         patiently(lambda: native().activate(book))
-    before = patiently(lambda: {setting: getattr(app, setting) for setting in _QUIET})
+    # Drawing activates each result sheet, in which the planner's keystrokes would land.
+    changes = {**({"interactive": False} if native().CAN_BLOCK_INPUT else {}), **_QUIET}
+    before = patiently(lambda: {setting: getattr(app, setting) for setting in reversed(changes)})
     remember(before)
     try:
-        patiently(lambda: apply(app, _QUIET))
+        patiently(lambda: apply(app, changes))
         yield
         # Drawing activates the workbook that asked, and the planner may be at work in another.
         with suppress(Exception):
@@ -46,5 +48,14 @@ def _workbook_in_front(app: xw.App) -> xw.Book | None:
 
 
 def apply(app: xw.App, settings: Settings) -> None:
+    """One refusal must not keep the rest from being put back: Excel would stay deaf to the keyboard."""
+    refusals = []
     for setting, value in settings.items():
-        setattr(app, setting, value)
+        try:
+            setattr(app, setting, value)
+        except Exception as error:
+            if is_busy(error) or isinstance(error, BusyError):
+                raise
+            refusals.append(error)
+    if refusals:
+        raise refusals[0]

@@ -1,6 +1,6 @@
 """`native.Native` for Excel on Windows, through COM."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -9,9 +9,11 @@ import xlwings as xw
 from xlwings import constants
 from xlwings.utils import rgb_to_int
 
+from mlclsp_xl.books.live.areas import area_of
+from mlclsp_xl.books.live.blocks import Rows, read_in_parts
 from mlclsp_xl.books.live.native import FormatCodes, as_rows, engine_module
 from mlclsp_xl.report.sheet import PrintSetup, Sheet, Style
-from mlclsp_xl.tables.grid import CellError, Value
+from mlclsp_xl.tables.grid import Area, CellError, Value
 
 # RPC_E_CALL_REJECTED, RPC_E_SERVERCALL_RETRYLATER and VBA_E_IGNORE.
 _BUSY = {-2147418111, -2147417846, -2146777998}
@@ -26,6 +28,8 @@ _ERRORS = {
     2045: "#SPILL!",
     2050: "#CALC!",
 }
+CAN_BLOCK_INPUT = True
+_LAST_DAY = 2_958_465  # 31 December 9999
 _TEXT_INPUT = 2
 _TOPMOST = 0x40000
 
@@ -35,7 +39,21 @@ def is_busy(error: BaseException) -> bool:
     if isinstance(error, engine.pywintypes.com_error):
         details = error.excepinfo
         return error.hresult in _BUSY or (bool(details) and details[5] in _BUSY)
-    return isinstance(error, engine.ExcelBusyError)
+    # ctypes raises an OSError where Excel is too busy to hand over its first object.
+    return isinstance(error, engine.ExcelBusyError) or getattr(error, "winerror", None) in _BUSY
+
+
+def apps_of(pid: int) -> Iterator[xw.App]:
+    """Each workbook has a window. xlwings tries only the topmost, which may be in Protected View."""
+    yield xw.apps[pid]
+    engine, window = engine_module(), 0
+    while window := engine.windll.user32.FindWindowExW(0, window, "XLMAIN", None):
+        if engine.win32process.GetWindowThreadProcessId(window)[1] == pid and engine.is_hwnd_xl_app(window):
+            yield xw.App(impl=engine.App(xl=window))
+
+
+def clear_status_bar(app: xw.App) -> None:
+    app.status_bar = False
 
 
 def alert(text: str, title: str) -> None:
@@ -63,6 +81,10 @@ def uses_1904_dates(book: xw.Book) -> bool:
 
 def structure_is_protected(book: xw.Book) -> bool:
     return bool(book.api.ProtectStructure)
+
+
+def sheet_count(book: xw.Book) -> int:
+    return book.api.Sheets.Count
 
 
 def sheet_titles(book: xw.Book) -> list[str]:
@@ -93,8 +115,33 @@ def hide(name: xw.Name) -> None:
 
 def read(cells: xw.Range) -> list[list[Value]]:
     """Value tells dates from numbers, but cuts currency to four places. Value2 does neither."""
-    shown, exact = as_rows(cells.api.Value), as_rows(cells.api.Value2)
+    exact = as_rows(cells.api.Value2)
+    if (shown := _shown(cells)) is None:
+        shown = _shown_around_bad_dates(cells, exact)
     return [list(map(grid_value, *pair)) for pair in zip(shown, exact, strict=True)]
+
+
+def _shown(cells: xw.Range) -> Rows | None:
+    """None where a cell has a date's format and a number that is no date, such as 20270104."""
+    try:
+        return as_rows(cells.api.Value)
+    except (ValueError, OverflowError, OSError, engine_module().pywintypes.com_error) as error:
+        if is_busy(error):
+            raise
+        return None
+
+
+def _shown_around_bad_dates(cells: xw.Range, exact: Rows) -> Rows:
+    """Such a cell counts as its number."""
+
+    def fetch(part: Area) -> Rows | None:
+        return _shown(cells.sheet.range(part.fixed_address))
+
+    no_dates = [[type(value) is float and not 0 <= value <= _LAST_DAY for value in row] for row in exact]
+    pairs = zip(read_in_parts(area_of(cells), fetch, no_dates), exact, strict=True)
+    return [
+        [number if value is None else value for value, number in zip(*pair, strict=True)] for pair in pairs
+    ]
 
 
 def grid_value(shown: Any, exact: Any = None) -> Value:
@@ -153,7 +200,6 @@ def colour_tab(sheet: xw.Sheet, colour: tuple[int, int, int]) -> None:
 
 def set_up_printing(sheet: xw.Sheet, setup: PrintSetup, rows: str, columns: str) -> None:
     page, turn = sheet.page_setup.api, constants.PageOrientation
-    page.LeftFooter, page.RightFooter = "&A", "&P / &N"  # Excel garbles these while the printer is cut off
     excel = sheet.api.Application
     excel.PrintCommunication = False  # or each setting waits for the printer, which may be far away
     try:
@@ -163,6 +209,12 @@ def set_up_printing(sheet: xw.Sheet, setup: PrintSetup, rows: str, columns: str)
         page.PrintTitleRows, page.PrintTitleColumns = rows, columns
     finally:
         excel.PrintCommunication = True
+
+
+def set_footer(sheet: xw.Sheet, left: str, right: str) -> None:
+    """Apart from the rest of the set-up, because Excel garbles footers while the printer is cut off."""
+    page = sheet.page_setup.api
+    page.LeftFooter, page.RightFooter = left, right
 
 
 def ignore_filters(chart: xw.Chart) -> None:

@@ -42,6 +42,7 @@ _MEMBERS = {
     "first_column_index": "Column",
     "entry_index": "Index",
     "font_size": "Size",
+    "cell_table": "DataBodyRange",
     "sheet_tab": "Tab",
     "autofilter_mode": "AutoFilterMode",
     "page_orientation": "Orientation",
@@ -169,6 +170,10 @@ def _get(excel, path):
         return SimpleProperties(resolve(excel, path[:-1]))
     if path[-1] in ("value", "value2", "string_value"):
         rows = _cells(resolve(excel, path[:-1]), path[-1])
+        if excel.drops_errors and sum(map(len, rows)) > 1:
+            kept = ([value for value in row if value != k.missing_value] for row in rows)
+            if not (rows := list(filter(None, kept))):
+                return []
         return rows if len(rows) > 1 else rows[0] if len(rows[0]) > 1 else rows[0][0]
     value = resolve(excel, path)
     if isinstance(value, Collection):
@@ -191,7 +196,11 @@ def _cells(cells, view):
             return value.replace(tzinfo=None)
         return float(value) if isinstance(value, Decimal) else "" if value is None else value
 
-    pairs = zip(cells.held(), cells.values(formatted=view == "value"), strict=True)
+    try:
+        values = cells.values(formatted=view == "value")
+    except ValueError:
+        values = cells.values(formatted=False)
+    pairs = zip(cells.held(), values, strict=True)
     return [list(map(handed_over, *pair)) for pair in pairs]
 
 

@@ -50,11 +50,12 @@ class Excel(ComObject):
         "EnableEvents": bool,
         "DisplayAlerts": bool,
         "Visible": bool,
+        "Interactive": bool,
         "PrintCommunication": bool,
         "StatusBar": (str, bool),
         "Calculation": constants.Calculation,
     }
-    ScreenUpdating = EnableEvents = DisplayAlerts = Visible = PrintCommunication = True
+    ScreenUpdating = EnableEvents = DisplayAlerts = Visible = Interactive = PrintCommunication = True
     StatusBar, Calculation = False, constants.Calculation.xlCalculationAutomatic
     Version, Hwnd, ActiveWorkbook = "16.0", 4242, None
     Application = property(lambda self: self)
@@ -65,6 +66,7 @@ class Excel(ComObject):
         self.language, self.books, self.macros, self.functions = language, [], {}, {}
         self.alerts, self.status_texts, self.answer = [], [], False
         self.add_ins, self.calls = [], Counter()
+        self.drops_errors = False  # a Mac may leave error cells out of a range's values
         self.editing = False  # while true, every call is turned away
         self.before_call = lambda member: None  # a test's chance to act as the user, or to make a call fail
         self.lock = threading.RLock()

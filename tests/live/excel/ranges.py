@@ -181,6 +181,8 @@ class Range(Styled):
             value, number_format = (value - day_zero) / timedelta(days=1), "yyyy-mm-dd"
         if formatted and type(value) is float:
             if re.search(r"[yd]", re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", number_format)):
+                if not -657_434 <= value <= 2_958_465:  # the years 100 to 9999
+                    raise ValueError("Could not convert the DATE")
                 return (day_zero + timedelta(days=value)).replace(tzinfo=UTC)
             if "$" in number_format or "€" in number_format:
                 return Decimal(f"{value:.4f}")

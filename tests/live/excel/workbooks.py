@@ -24,6 +24,7 @@ class Table(ComObject):
         self.hidden_headers = []
 
     Range = property(lambda self: Range(self.sheet, self.box))
+    DataBodyRange = Range  # as it is where the header is hidden
     ListColumns = property(lambda self: Collection([Named(header) for header in self.hidden_headers]))
     ShowHeaders = property(lambda self: not self.hidden_headers)
 
@@ -173,6 +174,16 @@ class Names(Collection):
     def members(self):
         names = sorted(self.book.store.names(), key=lambda name: name.rpartition("!")[2].casefold())
         return [Name(self.book, name) for name in names if name.startswith(self.start)]
+
+    def Item(self, key):
+        """By a bare name, a sheet's own comes before the workbook's."""
+        if not isinstance(key, str):
+            return super().Item(key)
+        names = {name.casefold(): name for name in self.book.store.names() if name.startswith(self.start)}
+        for full_name in (self.start or prefix(self.book.ActiveSheet.Name)) + key, key:
+            if full_name.casefold() in names:
+                return Name(self.book, names[full_name.casefold()])
+        raise refusal("There is no such name.")
 
     def Add(self, name, refers_to):
         scope, bare = split_reference(name)
