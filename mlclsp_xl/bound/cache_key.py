@@ -4,12 +4,14 @@ import hashlib
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
 from llvmlite import binding as llvm
 
+NUMBA_SETTINGS: Any = numba.config  # made on import, where a type checker cannot see them
 # An older numba may recompile a file whose date has changed, though its text has not.
 _DATES_COUNT = numba.version_info.short < (0, 68)
 
@@ -29,15 +31,15 @@ def machine_key() -> str:
 
 
 def _cpu_name() -> str:
-    chosen = numba.config.CPU_NAME
+    chosen = NUMBA_SETTINGS.CPU_NAME
     return llvm.get_host_cpu_name() if chosen is None else chosen
 
 
 def _cpu_features() -> str:
-    if numba.config.CPU_FEATURES is not None:
-        return numba.config.CPU_FEATURES
+    if NUMBA_SETTINGS.CPU_FEATURES is not None:
+        return NUMBA_SETTINGS.CPU_FEATURES
     try:
-        return f"{llvm.get_host_cpu_features().flatten()} avx={bool(numba.config.ENABLE_AVX)}"
+        return f"{llvm.get_host_cpu_features().flatten()} avx={bool(NUMBA_SETTINGS.ENABLE_AVX)}"
     except RuntimeError:  # LLVM cannot list them on every system
         return ""
 

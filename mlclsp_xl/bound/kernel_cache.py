@@ -6,6 +6,7 @@ another. But it names the cache's files after the function, so we add our own ke
 
 import inspect
 import os
+import re
 import secrets
 import time
 from collections.abc import Callable, Iterable
@@ -16,10 +17,11 @@ from typing import Any
 import numba
 import platformdirs
 
-from mlclsp_xl.bound.cache_key import machine_key, source_key
+from mlclsp_xl.bound.cache_key import NUMBA_SETTINGS, machine_key, source_key
 from mlclsp_xl.model.notes import LotsError
 
 _CACHE_FILES = "*.nb[ic]*"  # indexes, code, and the temporary files of both
+_KEY_IN_NAME = re.compile(r"_[0-9a-f]{16}-")
 _SECONDS_TO_KEEP_OTHERS = 90 * 24 * 3600
 # numba's longest file name, and the subfolder that it adds to a folder that it is given.
 _NAME_LENGTH, _SUBFOLDER_LENGTH = 90, 48
@@ -36,27 +38,32 @@ class KernelCache:
 
     def kernel(self, function: Callable[..., Any], **options: Any) -> Any:
         """Like `numba.njit(cache=True)`. With no folder to write in, each process compiles for itself."""
-        if numba.config.DISABLE_JIT:
+        if NUMBA_SETTINGS.DISABLE_JIT:
             raise LotsError("The solver cannot run uncompiled. Unset NUMBA_DISABLE_JIT, and start again.")
         function.__qualname__ += f"_{self._key}"
         kernel = numba.njit(**options)(function)
         self._kernels.append(kernel)
-        cache_dir = _writable_cache_dir(Path(inspect.getfile(function)).parent)
+        source = Path(inspect.getfile(function))
+        cache_dir = _writable_cache_dir(source.parent)
         if cache_dir is not None:
             _enable_caching(kernel, cache_dir)
             if not _is_saved(kernel):
-                self._delete_outdated(Path(kernel.stats.cache_path))
+                self._delete_outdated(Path(kernel.stats.cache_path), source.stem)
         return kernel
 
     def is_ready(self) -> bool:
         """Whether every kernel is in memory or on disk, so that none would have to be compiled."""
         return all(kernel.signatures or _is_saved(kernel) for kernel in self._kernels)
 
-    def _delete_outdated(self, folder: Path) -> None:
+    def _delete_outdated(self, folder: Path, module: str) -> None:
         """Code from other sources goes at once. Another machine's or installation's may still be in use."""
         with suppress(OSError):  # another process is tidying too, or holds a file; the next compile retries
             for file in list(folder.glob(_CACHE_FILES)):
-                if self._source_key not in file.name or (self._key not in file.name and _is_old(file)):
+                # The first release's files have no key.
+                is_ours = _KEY_IN_NAME.search(file.name) or file.name.startswith(f"{module}.")
+                if not is_ours or self._key in file.name:
+                    continue
+                if self._source_key not in file.name or _is_old(file):
                     file.unlink(missing_ok=True)
             if folder.parent == _user_folder():
                 for file in list(folder.parent.glob(f"*/{_CACHE_FILES}")):
@@ -77,17 +84,17 @@ def _is_saved(kernel: Any) -> bool:
 
 def _enable_caching(kernel: Any, cache_dir: str) -> None:
     """numba reads the setting only here, so its other users in this process keep their own folder."""
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = cache_dir
+    before = NUMBA_SETTINGS.CACHE_DIR
+    NUMBA_SETTINGS.CACHE_DIR = cache_dir
     try:
         kernel.enable_caching()
     finally:
-        numba.config.CACHE_DIR = before
+        NUMBA_SETTINGS.CACHE_DIR = before
 
 
 def _writable_cache_dir(source_folder: Path) -> str | None:
     """numba's own search uses tempfile, which on Windows can retry for ever in a folder that denies us."""
-    chosen = numba.config.CACHE_DIR
+    chosen = NUMBA_SETTINGS.CACHE_DIR
     if chosen and _can_write(Path(chosen), _SUBFOLDER_LENGTH + _NAME_LENGTH):
         return chosen
     if _can_write(source_folder / "__pycache__", _NAME_LENGTH):
