@@ -1,5 +1,7 @@
 """Failures, as sentences for the planner."""
 
+import re
+
 from mlclsp_xl.model.notes import LotsError
 
 
@@ -16,4 +18,18 @@ def explained(error: BaseException) -> LotsError:
         return LotsError("There is not enough memory.")
     if isinstance(error, OSError) and error.strerror:
         return LotsError(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}.")
+    if reason := _numba_dll_failure(error):
+        return LotsError(
+            f"The solver cannot start ({reason}). It needs the Microsoft Visual C++ Redistributable (x64): "
+            "install that from https://aka.ms/vs/17/release/vc_redist.x64.exe, or ask IT to. "
+            "If it is there already, run `mlclsp-xl doctor`."
+        )
     return LotsError(f"Something went wrong inside mlclsp-xl ({type(error).__name__}: {error}).")
+
+
+def _numba_dll_failure(error: BaseException) -> str | None:
+    """Windows' own words, which numba wraps in a page of advice for its developers."""
+    if not isinstance(error, ImportError) or "numba" not in f"{error} {error.path}".lower():
+        return None
+    found = re.search(r"DLL load failed.*?(?=[.']*$)", str(error), re.MULTILINE)
+    return found[0] if found else None
