@@ -1,6 +1,7 @@
 """Text for a terminal, whatever the planner's names hold and whatever the terminal can show."""
 
 import io
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,10 +13,11 @@ _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 
 
 def accept_any_text() -> None:
-    """Output that is piped on Windows has a narrow code page."""
+    """Files and pipes get UTF-8, not Windows' narrow code page, unless the user has chosen an encoding."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            as_it_is = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if as_it_is else "utf-8", errors="backslashreplace")
 
 
 def say(*lines: str, aside: bool = False) -> None:

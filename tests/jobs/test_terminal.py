@@ -25,6 +25,16 @@ def test_any_name_can_be_printed_in_a_narrow_code_page(tmp_path):
     assert b'"[red]\\u8f66 [2J"' in run.stdout
 
 
+def test_redirected_output_is_utf_8_whatever_the_code_page(tmp_path):
+    folder = write_folder(tmp_path / "odd", {**OVEN, "Demand": "Item,1\nŁódź 车,4"})
+    # Windows gives a pipe such a code page by itself.
+    narrow = "import sys, mlclsp_xl.cli as cli; sys.stdout.reconfigure(encoding='cp1252'); cli.main()"
+    program = PROGRAM if sys.platform == "win32" else [sys.executable, "-c", narrow]
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONIOENCODING"}
+    run = subprocess.run([*program, "check", folder], capture_output=True, env=environment)
+    assert '"Łódź 车"' in run.stdout.decode("utf-8")
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
     plant = write_csv_folder(hard_plant(), tmp_path / "plant")
