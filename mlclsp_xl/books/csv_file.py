@@ -13,6 +13,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from mlclsp_xl.books.unreadable import cannot_read
 from mlclsp_xl.model.notes import Cell, Note
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.limits import MAX_CELLS, MAX_CSV_BYTES, SAMPLE_BYTES
@@ -40,7 +41,7 @@ def read_csv(file: Path, sheet: str, table: Table | None, *, whole: bool = True)
         with file.open("rb") as stream:
             content = stream.read(min(file.stat().st_size, MAX_CSV_BYTES if whole else SAMPLE_BYTES) + 1)
     except OSError as error:
-        return Grid.refused(sheet, f"{file.name} cannot be read: {error.strerror}.")
+        return Grid.refused(sheet, cannot_read(file.name, error))
     if len(content) > MAX_CSV_BYTES:
         return Grid.refused(sheet, f"{file.name} is larger than {MAX_CSV_BYTES // 10**6} MB.")
     is_cut = not whole and len(content) > SAMPLE_BYTES

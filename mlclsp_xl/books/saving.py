@@ -11,6 +11,7 @@ import tempfile
 from itertools import count
 from pathlib import Path
 
+from mlclsp_xl.books.file_names import name_fault, safe_stem
 from mlclsp_xl.books.protocol import WriteError
 
 
@@ -24,18 +25,23 @@ class Destination:
         self._original = original
         in_place = original is not None and Path(os.path.realpath(original)) == self._real
         self._expected = None
-        with contextlib.suppress(OSError):  # saving will meet the same error, and explain it
+        self._held_as = None
+        try:
             self._expected = _digest(content) if in_place else self._current()
+        except OSError:  # another program holds it, and may yet let go
+            self._held_as = _date_and_size(self._real)
 
     def save(self, content: bytes) -> None:
         try:
+            if fault := name_fault(self.path):
+                raise _BlockedError(fault)
             self._put(content, self._real)
         except _BlockedError as blocked:
             reason = str(blocked)
         except OSError as error:
             reason = _explain(error)
         else:
-            self._expected = _digest(content)
+            self._expected, self._held_as = _digest(content), None
             return
         outcome = "was left as it was" if os.path.lexists(self.path) else "was not written"
         raise WriteError(f"{self.path} {outcome}: {reason}. {self._rescue(content)}")
@@ -56,13 +62,12 @@ class Destination:
                 temporary.unlink()
 
     def _check_free(self) -> None:
-        for lock in (f"~${self._real.name}", f".~lock.{self._real.name}#"):
-            if os.path.lexists(self._real.with_name(lock)):
-                raise _BlockedError(
-                    f"it is open in Excel or LibreOffice (if it is not, delete {lock} beside it)"
-                )
+        if lock := _lock_beside(self._real):
+            raise _BlockedError(f"it is open in Excel or LibreOffice (if it is not, delete {lock} beside it)")
         if self._real.exists() and not (self._real.stat().st_mode & 0o222 and os.access(self._real, os.W_OK)):
             raise _BlockedError("it is read-only")
+        if self._held_as and self._held_as == _date_and_size(self._real):
+            return
         if (current := self._current()) != self._expected:
             raise _BlockedError(f"someone {'saved' if current else 'moved or deleted'} it in the meantime")
 
@@ -97,11 +102,38 @@ class Destination:
             return f"No copy could be saved elsewhere either: {_explain(error)}."
 
     def _keep_in(self, folder: Path, content: bytes) -> str:
-        stem = f"{self.path.stem[:100]}.{datetime.datetime.now():%Y%m%d-%H%M%S}"
+        stem = f"{safe_stem(self.path.stem[:100])}.{datetime.datetime.now():%Y%m%d-%H%M%S}"
         names = (f"{stem}{f'-{number}' if number > 1 else ''}{self.path.suffix}" for number in count(1))
         path = next(folder / name for name in names if not os.path.lexists(folder / name))
         self._put(content, path)
         return f"The finished workbook is in {path}"
+
+
+def is_open(path: Path) -> bool:
+    """Whether another program has this file open, as far as a lock file or Windows itself shows."""
+    real = Path(os.path.realpath(path))
+    if _lock_beside(real):
+        return True
+    if not os.path.isfile(real):
+        return False
+    try:
+        open(real, "r+b").close()
+    except OSError as error:
+        return isinstance(error, PermissionError) and os.access(real, os.R_OK | os.W_OK)
+    return False
+
+
+def _lock_beside(path: Path) -> str | None:
+    locks = (f"~${path.name}", f".~lock.{path.name}#")
+    return next((lock for lock in locks if os.path.lexists(path.with_name(lock))), None)
+
+
+def _date_and_size(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 class _BlockedError(Exception):

@@ -16,6 +16,7 @@ from mlclsp_xl.books.ooxml.workbook import CONTENT_TYPE, Workbook
 from mlclsp_xl.books.ownership import Ownership
 from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.books.saving import Destination
+from mlclsp_xl.books.unreadable import cannot_read
 from mlclsp_xl.books.xlsx_read import read_grids, read_sources
 from mlclsp_xl.books.xlsx_read.archive import Archive, damage_explained, refusal
 from mlclsp_xl.model.notes import Note
@@ -45,7 +46,7 @@ class XlsxFile:
         try:
             content = source.read_bytes()
         except OSError as error:
-            raise refusal(f"{source} cannot be read: {error.strerror}.") from error
+            raise refusal(cannot_read(source, error)) from error
         return cls(content, Destination(target or source, source, content))
 
     @classmethod

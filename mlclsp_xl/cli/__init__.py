@@ -42,7 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)  # a last collection of numba's many objects would take half a second
     console.accept_any_text()
     try:
-        return _program.main(arguments, "mlclsp-xl", standalone_mode=False) or 0
+        # On Windows click would take every argument for a pattern, and "Plant [v2].xlsx" for "Plant 2.xlsx".
+        return _program.main(arguments, "mlclsp-xl", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as error:
         error.show()
         return error.exit_code

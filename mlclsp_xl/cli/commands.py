@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 from mlclsp_xl.cli.outputs import Outputs
+from mlclsp_xl.cli.typed_paths import input_name, input_names, with_variables
 
 if TYPE_CHECKING:
     from mlclsp_xl.jobs import Limits
@@ -14,16 +15,22 @@ if TYPE_CHECKING:
 _Decorator = Callable[[Callable[..., int]], Any]
 
 
-def _not_blank(_: click.Context, __: click.Parameter, value: Any) -> Any:
-    """An unset shell variable would otherwise mean the current folder, or no flag at all."""
-    texts = value if isinstance(value, tuple) else [value]
-    if any(text is not None and not text.strip() for text in texts):
-        raise click.BadParameter("it is empty.")
-    return value
+def _read_as(read: Callable[[Any], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
+    def callback(_: click.Context, __: click.Parameter, value: Any) -> Any:
+        if value is None:
+            return None
+        # An unset shell variable would otherwise mean the current folder, or no flag at all.
+        if not all(text.strip() for text in (value if isinstance(value, tuple) else [value])):
+            raise click.BadParameter("it is empty.")
+        return read(value)
+
+    return callback
 
 
-def _text_option(*names: str, metavar: str, says: str) -> _Decorator:
-    return click.option(*names, metavar=metavar, callback=_not_blank, help=says)
+def _text_option(
+    *names: str, metavar: str, says: str, read: Callable[[str], str] = with_variables
+) -> _Decorator:
+    return click.option(*names, metavar=metavar, callback=_read_as(read), help=says)
 
 
 def _together(*decorators: _Decorator) -> _Decorator:
@@ -35,7 +42,7 @@ def _together(*decorators: _Decorator) -> _Decorator:
     return decorate
 
 
-_input = click.argument("source", metavar="INPUT", callback=_not_blank)
+_input = click.argument("source", metavar="INPUT", callback=_read_as(input_name))
 _workbook_flags = _together(
     _text_option("--out", metavar="FILE", says="The workbook to write. An existing file is replaced."),
     click.option("--in-place", is_flag=True, help="Write into the input workbook itself."),
@@ -80,8 +87,8 @@ def demo() -> int:
 
 
 @click.command()
-@click.argument("file", callback=_not_blank)
-@_text_option("--from", "source", metavar="INPUT", says="Fill the tables from this input.")
+@click.argument("file", callback=_read_as(with_variables))
+@_text_option("--from", "source", metavar="INPUT", says="Fill the tables from this input.", read=input_name)
 def new(file: str, source: str | None) -> int:
     """Make a workbook with the input tables, ready to fill in.
 
@@ -117,7 +124,7 @@ def match_data(source: str, out: str | None, in_place: bool) -> int:
 
 
 @click.command()
-@click.argument("sources", metavar="INPUT...", nargs=-1, required=True, callback=_not_blank)
+@click.argument("sources", metavar="INPUT...", nargs=-1, required=True, callback=_read_as(input_names))
 @_search_flags
 def plan(
     sources: tuple[str, ...],
@@ -193,7 +200,7 @@ def compare(
 
 
 @click.command()
-@click.argument("workbook", callback=_not_blank)
+@click.argument("workbook", callback=_read_as(input_name))
 @click.option("--periods", type=int, required=True, metavar="N", help="How many periods to firm.")
 @_workbook_flags
 def firm(workbook: str, periods: int, **outputs: Any) -> int:

@@ -11,7 +11,7 @@ import click
 from mlclsp_xl import jobs
 from mlclsp_xl.cli import console, summaries
 from mlclsp_xl.cli.exits import failure_code, gravest, status_code
-from mlclsp_xl.cli.outputs import Outputs, check_target
+from mlclsp_xl.cli.outputs import Outputs, check_target, warn_if_open
 from mlclsp_xl.cli.solving import save_plan, solving_at
 from mlclsp_xl.jobs.failures import explained
 from mlclsp_xl.jobs.files import InputFile
@@ -75,6 +75,8 @@ def _read_all(
                 ready[name] = outcome
     for name, error in failed.items():
         console.warn(*(f"{name}: {line}" for line in str(error).splitlines()))
+    for file, _ in ready.values():
+        warn_if_open(file)
     return ready, failed
 
 

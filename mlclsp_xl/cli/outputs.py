@@ -72,3 +72,14 @@ def check_target(file: "InputFile") -> None:
         check_writable(file.target)
         if isinstance(file.book, XlsxFile):
             file.book.check_target()
+
+
+def warn_if_open(file: "InputFile") -> None:
+    """Not a refusal: the planner has the whole solve in which to close it."""
+    from mlclsp_xl.books.saving import is_open
+
+    if file.target and is_open(file.target):
+        console.warn(
+            f"{file.target} is open in another program. Close it without saving before the solve ends, "
+            "or the results will be saved under another name."
+        )

@@ -8,7 +8,7 @@ from typing import Literal
 from mlclsp_xl import jobs
 from mlclsp_xl.cli import console, summaries
 from mlclsp_xl.cli.exits import DONE, FAILED, NO_PLAN, status_code
-from mlclsp_xl.cli.outputs import Outputs, check_target
+from mlclsp_xl.cli.outputs import Outputs, check_target, warn_if_open
 from mlclsp_xl.jobs.files import InputFile
 from mlclsp_xl.jobs.interrupt import interruptibly, stop_on_ctrl_c
 from mlclsp_xl.jobs.planning import BASE, read_book
@@ -25,6 +25,7 @@ def plan(source: Path, outputs: Outputs, limits: jobs.Limits, scheduler: str | N
         file = outputs.open(source)
         task = jobs.read_task(file.book)
     check_target(file)
+    warn_if_open(file)
     with solving_at(scheduler, "Planning") as (workers, stop, show):
         [(_, result)] = workers.solve({BASE: task}, limits, stop, lambda _, now: show(progress_text(now)))
         if isinstance(result, LotsError):
@@ -78,6 +79,7 @@ def compare(source: Path, outputs: Outputs, limits: jobs.Limits, scheduler: str 
         file = outputs.open(source)
         cases = jobs.read_scenario_set(file.book)
     check_target(file)
+    warn_if_open(file)
     with solving_at(scheduler, "Planning") as (workers, stop, show):
         results = jobs.solve_scenario_set(
             cases,

@@ -11,7 +11,7 @@ from mlclsp_xl.books.xlsx_file import XlsxFile
 from mlclsp_xl.cli import console, summaries
 from mlclsp_xl.cli.exits import BAD_INPUT, DONE
 from mlclsp_xl.cli.outputs import Outputs, check_target
-from mlclsp_xl.cli.writing import check_writable
+from mlclsp_xl.cli.writing import check_name, check_writable
 from mlclsp_xl.jobs.files import InputFile
 from mlclsp_xl.jobs.planning import Checked
 from mlclsp_xl.model.input_report import InputReport
@@ -21,6 +21,7 @@ from mlclsp_xl.model.notes import InputError, LotsError
 def new(file: Path, source: Path | None) -> int:
     if not file.suffix and not file.is_dir():
         file = file.with_suffix(".xlsx")
+    check_name(file)
     if os.path.lexists(file):
         raise LotsError(f"{file} already exists, and `new` never replaces a file. Choose another name.")
     if file.suffix.lower() != ".xlsx":

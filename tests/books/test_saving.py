@@ -9,8 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from mlclsp_xl.books import file_names
 from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.books.xlsx_file import XlsxFile
+from tests.books.held_files import held
 from tests.books.samples import edit_with_openpyxl, parts, plan_sheet, planners_workbook, rezip, values, write
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, links and signals")
@@ -156,3 +158,26 @@ def test_a_damaged_part_is_never_saved_as_if_it_were_whole(path):
     with pytest.raises(WriteError, match="damaged"):
         write(path)
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "stem"),
+    [("week 1: a?.xlsx", "week 1_ a_"), ("plan 10:30.xlsx", "plan 10_30"), ("con.xlsx", "_con")],
+)
+def test_a_name_that_windows_forbids_is_rescued_under_a_safe_one(path, monkeypatch, name, stem):
+    monkeypatch.setattr(file_names, "ON_WINDOWS", True)
+    copy = rescued(XlsxFile.open(path, path.parent / name), path, "Windows")
+    assert copy.name.startswith(f"{stem}.2")
+    assert set(path.parent.iterdir()) == {path, copy}
+
+
+def test_a_target_that_was_held_at_the_start_is_replaced_once_it_is_closed_unsaved(path):
+    target = planners_workbook(path.with_name("out.xlsx"))
+    with held(target):
+        book = XlsxFile.open(path, target)
+    book.write_sheets([plan_sheet()])
+    assert values(target, "Lot plan")[1][1] == 10
+    with held(target):
+        book = XlsxFile.open(path, target)
+    edit_with_openpyxl(target)
+    rescued(book, target, "someone saved it")

@@ -12,6 +12,7 @@ from mlclsp_xl.books.ooxml.names import Range, calculated_range, plain_range
 from mlclsp_xl.books.ooxml.references import LAST_COLUMN, LAST_ROW, box
 from mlclsp_xl.books.ooxml.workbook import is_true
 from mlclsp_xl.books.ownership import DefinedName
+from mlclsp_xl.books.unreadable import cannot_read
 from mlclsp_xl.books.xlsx_read.archive import Archive, damage_explained, refusal
 from mlclsp_xl.books.xlsx_read.cells import SharedStrings, SheetCells
 from mlclsp_xl.books.xlsx_read.formats import Meaning, format_meanings
@@ -61,7 +62,7 @@ def _opened(source: Path | str | bytes) -> Archive:
     try:
         return Archive(source if isinstance(source, bytes) else Path(source).read_bytes())
     except OSError as error:
-        raise refusal(f"{error.filename} cannot be read: {error.strerror}.") from error
+        raise refusal(cannot_read(error.filename, error)) from error
 
 
 def _place(
