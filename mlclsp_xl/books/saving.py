@@ -21,7 +21,7 @@ class Destination:
     def __init__(self, path: Path, original: Path | None = None, content: bytes | None = None) -> None:
         """`content` was read from `original`. A new file takes the original's permissions."""
         self.path = path
-        self._real = Path(os.path.realpath(path))
+        self._real = path if name_fault(path) else Path(os.path.realpath(path))  # a device has no real path
         self._original = original
         in_place = original is not None and Path(os.path.realpath(original)) == self._real
         self._expected = None

@@ -185,3 +185,11 @@ def test_an_open_target_is_named_in_time_to_close_it(cli, workbook, monkeypatch,
         assert cli(*command.split()).code == 0
     assert "plant.planned.xlsx is open in another program" in said[0]
     assert is_planned(target)
+
+
+@pytest.mark.usefixtures("windows_rules", "no_solving")
+@pytest.mark.parametrize("name", ["con.xlsx", "nul.xlsx", "a?.xlsx"])
+def test_a_workbook_too_is_refused_a_forbidden_target(cli, workbook, name):
+    run = cli("plan", workbook, "--out", name)
+    assert run.code == 1
+    assert run.err.startswith(f"Cannot write {name}: Windows")
