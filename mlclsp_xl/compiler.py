@@ -5,20 +5,20 @@ from functools import cache
 
 import numpy as np
 
+from mlclsp_xl.bound.kernel import CACHE
 from mlclsp_xl.bound.primal_dual import solve_bounds
 from mlclsp_xl.bound.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.search.annealing import Annealer, Cooling
 from mlclsp_xl.search.first_plans import priced_plan, runnable_part
-from mlclsp_xl.search.moves import anneal
 
 _LOCK = threading.Lock()
 
 
 def kernels_ready() -> bool:
     """False when the next solve would have to compile first."""
-    return bool(anneal.signatures or anneal._cache._cache_file._load_index())
+    return CACHE.is_ready()
 
 
 def compile_kernels() -> None:
