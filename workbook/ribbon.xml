@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8" standalone="yes"?>
-<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui" onLoad="LotsRibbon.LotsTabLoaded">
   <ribbon>
     <tabs>
       <tab id="mlclspXlTab" label="Lots" keytip="LO">

@@ -2,8 +2,8 @@
 on RunInShell(shellLine)
 	try
 		do shell script shellLine
-	on error
-		return "failed"
+	on error whatTheShellSaid
+		return whatTheShellSaid
 	end try
 	return "started"
 end RunInShell

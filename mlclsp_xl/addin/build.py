@@ -14,6 +14,9 @@ from mlclsp_xl.addin.vba import Python, module_sources, unknown_xlwings, xlwings
 from mlclsp_xl_workbook import RIBBON
 
 _RIBBON_PART = "customUI/customUI.xml"
+_RELATIONSHIPS_PART = "_rels/.rels"
+# The template's relationship is that of the 2009 ribbon schema, and our ribbon has the 2006 one.
+_RIBBON_RELATIONSHIP = b"http://schemas.microsoft.com/office/%d/relationships/ui/extensibility"
 _VBA_PART = "xl/vbaProject.bin"
 _TEMPLATE_PROJECT, _PROJECT = b"MyAddin", b"MlclspXl"
 _TEMPLATE_MODULES = ("Dictionary", "RibbonMyAddin")  # the first serves settings sheets, which we never read
@@ -63,7 +66,14 @@ def _with_our_ribbon_and_name(addin: Path) -> bytes:
     with zipfile.ZipFile(addin) as old, zipfile.ZipFile(content, "w") as new:
         if _RIBBON_PART not in old.namelist():
             raise unknown_xlwings("the ribbon in its add-in template")
-        ours = {_RIBBON_PART: RIBBON.read_bytes(), _VBA_PART: _renamed(old.read(_VBA_PART))}
+        relationships = old.read(_RELATIONSHIPS_PART)
+        ours = {
+            _RIBBON_PART: RIBBON.read_bytes(),
+            _RELATIONSHIPS_PART: relationships.replace(
+                _RIBBON_RELATIONSHIP % 2007, _RIBBON_RELATIONSHIP % 2006
+            ),
+            _VBA_PART: _renamed(old.read(_VBA_PART)),
+        }
         for part in old.infolist():
             new.writestr(part, ours.get(part.filename) or old.read(part))
     return content.getvalue()

@@ -3,13 +3,17 @@
 import subprocess
 import sys
 from collections.abc import Callable
-from urllib.parse import unquote
+from importlib import import_module
 
 import xlwings as xw
 
+from mlclsp_xl.addin.logs import log_failed_start
 from mlclsp_xl.addin.messages import TITLE, tell, unexpected
+from mlclsp_xl.addin.pressed import excel_pid, workbook_name
 from mlclsp_xl.addin.processes import Action, Request
+from mlclsp_xl.addin.remedies import command_line
 from mlclsp_xl.addin.run_state import RunState
+from mlclsp_xl.books.live.finding import find_book
 from mlclsp_xl.books.live.native import native, prepare
 from mlclsp_xl.books.live.patience import Patience
 from mlclsp_xl.model.notes import LotsError
@@ -47,19 +51,20 @@ class Caller:
 
 
 def attend(press: Callable[[Caller], None]) -> None:
-    """Any failure becomes a message."""
+    """Any failure becomes a message: ours, or the VBA's if xlwings cannot show one."""
+    if xw.engines.active is None:  # xlwings hides why, so let that error happen again
+        import_module("xlwings._xlwindows" if sys.platform == "win32" else "xlwings._xlmac")
     prepare()
     try:
         press(_patiently(lambda: Caller(calling_book())))
     except LotsError as error:
         native().alert(str(error), TITLE)
     except Exception as error:
-        native().alert(unexpected(error), TITLE)
+        log_failed_start(error)
+        native().alert(f"{unexpected(error)}\n\nFor a remedy, run: {command_line('doctor')}", TITLE)
 
 
 def calling_book() -> xw.Book:
-    """The VBA percent-encodes what is unsafe in a name, and xlwings would strip its spaces."""
-    given = next((word.removeprefix("--wb=") for word in sys.argv if word.startswith("--wb=")), "")
-    if (name := unquote(given)) != given.strip() and (app := xw.apps.active):
-        return app.books[name]
-    return xw.Book.caller()
+    """Not `Book.caller()`, which strips the name and lower-cases it: a Turkish İ becomes two characters."""
+    pid = excel_pid() or next(iter(xw.apps.keys()), 0)
+    return find_book(pid, workbook_name())

@@ -3,17 +3,17 @@
 Importing xlwings takes seconds, which Stop does not have. So nothing at the top may bring it in.
 """
 
-import ctypes
-import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from mlclsp_xl.addin.pressed import excel_pid
+from mlclsp_xl.addin.remedies import command_line
 from mlclsp_xl.addin.run_state import RunState
 
 if TYPE_CHECKING:
     from mlclsp_xl.addin.caller import Caller
 
-HELP = """\
+HELP = f"""\
 New workbook: start from the example, or from blank tables. Only Demand is needed.
 
 Match data: proposes how your own sheets are read, in the table Mapping, for you to correct.
@@ -29,7 +29,7 @@ Firm lots: copies the plan's first periods into FirmLots, so that planning again
 
 Compare: plans each scenario in the Scenarios table beside the base.
 
-If a button does not work, run "mlclsp-xl doctor" in a terminal."""
+If a button does not work, run this in a Command Prompt or Terminal: {command_line("doctor")}"""
 
 
 def plan_lots() -> None:
@@ -66,20 +66,10 @@ def show_help() -> None:
 
 def stop() -> None:
     """Stops this Excel's job, whichever workbook it is for. The job itself then says how it ended."""
-    pid = _excel_pid()
+    pid = excel_pid()
     stopped = [state.stop_if_running() for state in ([RunState(pid)] if pid else RunState.of_every_excel())]
     if not any(stopped):
         _for_caller(lambda caller: caller.stop())
-
-
-def _excel_pid() -> int:
-    """From the window that the VBA names on Windows. 0 on a Mac, which has one Excel."""
-    windll: Any = getattr(ctypes, "windll", None)
-    window = next((word.removeprefix("--hwnd=") for word in sys.argv if word.startswith("--hwnd=")), None)
-    pid = ctypes.c_ulong()
-    if windll and window:
-        windll.user32.GetWindowThreadProcessId(ctypes.c_void_p(int(window)), ctypes.pointer(pid))
-    return pid.value
 
 
 def _for_caller(press: Callable[["Caller"], None]) -> None:

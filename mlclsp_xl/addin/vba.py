@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 from typing import NamedTuple, Self
 
 import mlclsp_xl_udfs
+from mlclsp_xl.addin.remedies import replace_packages
 from mlclsp_xl.model.notes import LotsError
 from mlclsp_xl_udfs.worksheet import FORMULAS, Formula
 from mlclsp_xl_workbook import VBA
@@ -21,14 +22,21 @@ class Python(NamedTuple):
     """The interpreter that the add-in starts."""
 
     executable: PurePath
-    dll_folder: PurePath  # where pip put xlwings' DLLs, on Windows
+    dll_folder: PurePath  # where xlwings' DLLs are, on Windows
 
     @classmethod
     def running(cls) -> Self:
-        dlls = [file for file in metadata.files("xlwings") or () if file.suffix == ".dll"]
-        folder = Path(dlls[0].locate()).resolve().parent if dlls else Path(sys.prefix)
         # Not resolved: a virtual environment's python is a link to one that lacks its packages.
-        return cls(Path(sys.executable), folder)
+        return cls(Path(sys.executable), _dll_folder())
+
+
+def _dll_folder() -> Path:
+    """Where pip recorded them. Wheels that were unpacked for an embeddable Python have no true record."""
+    xlwings = metadata.distribution("xlwings")
+    recorded = [Path(file.locate()).resolve().parent for file in xlwings.files or () if file.suffix == ".dll"]
+    folders = [*recorded, Path(sys.prefix), Path(str(xlwings.locate_file("")))]
+    dll = f"xlwings64-{xlwings.version}.dll"
+    return next((folder for folder in folders if (folder / dll).is_file()), folders[0])
 
 
 def module_sources(python: Python) -> dict[str, str]:
@@ -63,7 +71,7 @@ def xlwings_file(name: str) -> Path:
 def unknown_xlwings(part: str) -> LotsError:
     return LotsError(
         f"The add-in cannot be built with xlwings {metadata.version('xlwings')}: {part} has changed or is "
-        "missing. Upgrade mlclsp-xl, or run `pip install --force-reinstall xlwings==0.37.8`."
+        f"missing. Upgrade mlclsp-xl, or restore xlwings. {replace_packages('xlwings==0.37.8')}"
     )
 
 
@@ -79,7 +87,8 @@ def _xlwings_declarations() -> str:
     )
     if not head or not head[0].isascii() or not all(text in head[0] for text in relied_on):
         raise unknown_xlwings("its VBA")
-    return head[0]
+    # Virus scanners weigh each system call that a macro declares, and we use one of these.
+    return re.sub(r"(?m)^.*\bDeclare (?!PtrSafe Function XLPyDLLActivateAuto ).*\n", "", head[0])
 
 
 def _wrapper(formula: Formula) -> str:
@@ -92,6 +101,7 @@ Public Function {name}({parameters})
     {name} = CellValue(XLPy.CallUDF("{mlclsp_xl_udfs.__name__}", "{name}", Array({arguments})))
     Exit Function
 failed:
+    FormulaFailed Err.Number, Err.Description
     {name} = CVErr(xlErrNull)
 End Function"""
 

@@ -30,7 +30,17 @@ SIGNATURES = {
     "LotWagnerWhitin": "Demand, Setup, Holding",
 }
 # Neither checker notices a misspelt type.
-KNOWN_TYPES = {"String", "Long", "LongPtr", "Double", "Boolean", "Variant", "Object", "IRibbonControl"}
+KNOWN_TYPES = {
+    "String",
+    "Long",
+    "LongPtr",
+    "Double",
+    "Boolean",
+    "Variant",
+    "Object",
+    "IRibbonControl",
+    "IRibbonUI",
+}
 
 
 def modules_of(addin):
@@ -80,6 +90,20 @@ def test_every_button_has_its_callback(addin, modules):
     assert len(set(buttons.values())) == len(labels)
     for module, callback in (action.split(".") for action in buttons.values()):
         assert f"Public Sub {callback}(control As IRibbonControl)" in modules[module]
+
+
+def test_the_ribbons_relationship_is_the_one_for_its_namespace(addin):
+    with zipfile.ZipFile(addin) as package:
+        relationships = etree.fromstring(package.read("_rels/.rels"))
+    assert ribbon_of(addin).nsmap[None] == "http://schemas.microsoft.com/office/2006/01/customui"
+    assert relationships.xpath("*[@Target='customUI/customUI.xml']/@Type") == [
+        "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
+    ]
+
+
+def test_only_the_library_calls_that_are_used_are_declared(modules):
+    declared = re.findall(r"\bDeclare (?:PtrSafe )?Function (\w+)", "".join(modules.values()))
+    assert sorted(declared) == ["LoadLibraryW", "XLPyDLLActivateAuto", "XLPyDLLActivateAuto"]
 
 
 def test_every_formula_has_its_wrapper_and_none_is_volatile(modules):

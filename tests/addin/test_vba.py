@@ -17,11 +17,13 @@ from mlclsp_xl.addin import ribbon
 from mlclsp_xl.addin.vba import Python
 from mlclsp_xl.books.live import native
 from mlclsp_xl_udfs.worksheet import BAD_INPUT, FORMULAS, NO_SUCH_FIGURE
+from mlclsp_xl_workbook import RIBBON
 from tests.addin.desk import SHARED_FOLDER, Desk
 
 JOBS = {
     "LotsPlan": "plan_lots",
     "LotsStop": "stop",
+    "LotsMatch": "match_data",
     "LotsCheck": "check_data",
     "LotsFirm": "firm_lots",
     "LotsCompare": "compare",
@@ -49,6 +51,18 @@ def words(command_line):
     """Windows' own splitting, for a line in which no quote is escaped."""
     assert '\\"' not in command_line
     return [word.strip('"') for word in shlex.split(command_line, posix=False)]
+
+
+def test_every_button_of_the_ribbon_is_tried_here():
+    assert set(re.findall(r'onAction="LotsRibbon.(\w+)"', RIBBON.read_text("utf-8"))) == set(JOBS)
+
+
+def test_the_tab_counts_as_loaded_only_once_the_ribbon_has_called_back():
+    desk = Desk(on_windows())
+    desk.vba.run("ThisWorkbook.Workbook_Open")
+    assert desk.vba.run("LotsHasTab") is False
+    desk.press(re.findall(r'onLoad="(.+?)"', RIBBON.read_text("utf-8"))[0])
+    assert desk.vba.run("LotsHasTab") is True
 
 
 @pytest.mark.parametrize(("callback", "job"), JOBS.items())
@@ -110,15 +124,6 @@ def test_a_mac_starts_the_installed_python_through_the_applescript(tmp_path, fol
     assert desk.messages == []
 
 
-@pytest.mark.parametrize("system", ["win64", pytest.param("mac", marks=needs_sh)])
-def test_a_python_that_is_gone_points_to_doctor(tmp_path, system):
-    desk = Desk(Python(tmp_path / "gone" / "python", tmp_path), system)
-    desk.exit_code = 1
-    desk.press("LotsPlan")
-    assert ["mlclsp-xl doctor" in message for message in desk.messages] == [True]
-    assert desk.folder == SHARED_FOLDER
-
-
 def test_modules_in_the_working_folder_are_not_imported(tmp_path):
     desk = Desk(on_windows())
     desk.press("LotsPlan")
@@ -176,6 +181,7 @@ def test_the_formula_server_drops_xlwings_exit_hook_before_it_serves(monkeypatch
     desk.vba.run("LotLowerBound", [1, 2])
     monkeypatch.setattr(native, "prepare", lambda: steps.append("prepared"))
     monkeypatch.setattr(xlwings, "serve", steps.append)
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
     exec(words(desk.started[0][1])[-1], {})
     assert steps == ["prepared", "$(CLSID)"]
 

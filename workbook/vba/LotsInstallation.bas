@@ -1,8 +1,15 @@
-' What `mlclsp-xl install` knew: where Python is, and the formulas' help.
+' This installation: where Python is, whether Excel has loaded the Lots tab, and the formulas' help.
 Option Explicit
 Option Private Module
 
+Public lotsTabIsLoaded As Boolean
+
 '[paths]
+
+' For `doctor --self-test`.
+Public Function LotsHasTab() As Boolean
+    LotsHasTab = lotsTabIsLoaded
+End Function
 
 #If Mac Then
 

@@ -1,6 +1,10 @@
 ' The ribbon's callbacks. All that they do is done in mlclsp_xl/addin/ribbon.py.
 Option Explicit
 
+Public Sub LotsTabLoaded(ribbon As IRibbonUI)
+    lotsTabIsLoaded = True
+End Sub
+
 Public Sub LotsPlan(control As IRibbonControl)
     PressInWorkbook "plan_lots"
 End Sub
