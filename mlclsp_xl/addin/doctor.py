@@ -1,19 +1,18 @@
 """What can keep the add-in from working, each with its remedy. Nothing here changes the machine."""
 
 import platform
-import subprocess
-import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 
+from mlclsp_xl.addin.faults import Fault
 from mlclsp_xl.addin.installation import ADDIN, APPLESCRIPT, disarm_xlwings, places
-from mlclsp_xl.addin.obstacles import Fault, mac_faults, windows_faults
+from mlclsp_xl.addin.loading import com_cache_faults, import_faults
+from mlclsp_xl.addin.obstacles import mac_faults, windows_faults
+from mlclsp_xl.addin.remedies import install_again, replace_packages
 from mlclsp_xl.model.notes import LotsError
 from mlclsp_xl_workbook import START_PYTHON
-
-_INSTALL = "Close Excel, and run `mlclsp-xl install`."
 
 
 def diagnose() -> list[Fault]:
@@ -25,32 +24,25 @@ def diagnose() -> list[Fault]:
                 "Plan workbooks here with `mlclsp-xl plan`, which needs no Excel.",
             )
         ]
-    excel_faults = list(windows_faults() if system == "Windows" else mac_faults())
+    obstacles = _found_by(windows_faults if system == "Windows" else mac_faults)
     # The other checks import the packages, so they wait until those load.
-    return excel_faults + (list(_import_faults()) or [*_addin_faults(), *_solver_faults()])
+    if unloadable := _found_by(import_faults):
+        return obstacles + unloadable
+    com_cache = _found_by(com_cache_faults) if system == "Windows" else []
+    return [*obstacles, *com_cache, *_found_by(_addin_faults), *_found_by(_solver_faults)]
 
 
-def _needed_modules() -> str:
-    engine = "xlwings.com_server" if platform.system() == "Windows" else "xlwings._xlmac"
-    return f"{engine}, mlclsp_xl.addin.caller, mlclsp_xl.addin.actions, mlclsp_xl_udfs"
-
-
-def _import_faults() -> Iterator[Fault]:
-    """Start Python as the add-in does, but without xlwings' exit hooks, which reach into Excel."""
-    script = f"import atexit\ntry: import {_needed_modules()}\nfinally: atexit._clear()"
-    trial = subprocess.run(
-        [sys.executable, "-P", "-c", script],
-        cwd=Path(sys.executable).parent,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    if trial.returncode:
-        reason = (trial.stderr.strip().splitlines() or [f"exit code {trial.returncode}"])[-1]
-        yield Fault(
-            f"{sys.executable} cannot load what the add-in needs: {reason}",
-            "Install mlclsp-xl with pip into a new virtual environment, and run `mlclsp-xl install` from it.",
+def _found_by(check: Callable[[], Iterator[Fault]]) -> list[Fault]:
+    """A check that breaks has found something too, and must not keep the others from being told."""
+    faults: list[Fault] = []
+    try:
+        for fault in check():
+            faults.append(fault)
+    except Exception as error:
+        faults.append(
+            Fault(f"A check could not be made ({type(error).__name__}: {error}).", replace_packages())
         )
+    return faults
 
 
 def _addin_faults() -> Iterator[Fault]:
@@ -63,13 +55,15 @@ def _addin_faults() -> Iterator[Fault]:
     addin, script, python = places()[ADDIN], places().get(APPLESCRIPT), Python.running()
     try:
         if not addin.is_file():
-            yield Fault(f"The add-in is not installed: there is no {addin}.", _INSTALL)
+            yield Fault(f"The add-in is not installed: there is no {addin}.", install_again())
         elif not is_built_for(addin, python):
-            yield Fault("The add-in was built for another Python, or before an upgrade.", _INSTALL)
+            yield Fault("The add-in was built for another Python, or before an upgrade.", install_again())
         if script and not (script.is_file() and script.read_bytes() == START_PYTHON.read_bytes()):
-            yield Fault(f"The script that starts Python is missing or out of date: {script}.", _INSTALL)
+            yield Fault(
+                f"The script that starts Python is missing or out of date: {script}.", install_again()
+            )
     except (OSError, KeyError, zipfile.BadZipFile, PyOpenVBAError):
-        yield Fault(f"The add-in is damaged, or cannot be read: {addin}.", _INSTALL)
+        yield Fault(f"The add-in is damaged, or cannot be read: {addin}.", install_again())
     except LotsError as error:
         yield Fault("The installed xlwings does not fit.", str(error))
     if platform.system() == "Windows":
@@ -81,7 +75,7 @@ def _dll_faults(folder: Path) -> Iterator[Fault]:
     if not all((folder / f"xlwings{bits}-{version}.dll").is_file() for bits in (32, 64)):
         yield Fault(
             f"The formulas need xlwings' DLLs, which are not in {folder}.",
-            f"Run `pip install --force-reinstall --no-deps xlwings=={version}`, then `mlclsp-xl install`.",
+            replace_packages(f"xlwings=={version}"),
         )
 
 
@@ -89,4 +83,6 @@ def _solver_faults() -> Iterator[Fault]:
     from mlclsp_xl.solve import kernels_ready
 
     if not kernels_ready():
-        yield Fault("The solver is not compiled, so the first plan or formula would wait for it.", _INSTALL)
+        yield Fault(
+            "The solver is not compiled, so the first plan or formula would wait for it.", install_again()
+        )

@@ -1,16 +1,22 @@
 """What on a machine stands in any add-in's way: no Excel, the wrong Python, settings and policies."""
 
-import importlib
+import platform
+import plistlib
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+from xml.parsers.expat import ExpatError
 
+from mlclsp_xl.addin.defender import defender_warnings
+from mlclsp_xl.addin.faults import Fault
 from mlclsp_xl.addin.installation import ADDIN
+from mlclsp_xl.addin.registry import registry_values
+from mlclsp_xl.addin.remedies import command_line
 
 _OFFICE = r"Microsoft\Office\16.0"  # Excel 2016 and every later one
-_DEFENDER_RULES = r"Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
-_NO_CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
+_GUARDED_ON_A_MAC = ("Documents", "Desktop", "Downloads", "Library/Mobile Documents", "Library/CloudStorage")
 _TRUST_CENTER = "File > Options > Trust Center > Trust Center Settings"
 # A registry key under Office, its value that is 1 when it stands in our way, the effect, and where to set it.
 _BLOCKING_SETTINGS = (
@@ -26,40 +32,45 @@ _BLOCKING_SETTINGS = (
 )
 
 
-class Fault(NamedTuple):
-    what: str
-    remedy: str
-
-    def __str__(self) -> str:
-        return f"{self.what}\n  Remedy: {self.remedy}"
-
-
 def mac_faults() -> Iterator[Fault]:
-    folders = (Path("/Applications"), Path.home() / "Applications")
-    if not any(any(folder.glob(f"{depth}Microsoft Excel.app")) for folder in folders for depth in ("", "*/")):
+    if not _mac_excels():
         yield _no_excel()
+    ours = (Path(sys.prefix), Path(sys.base_prefix), Path(__file__))
+    for folder in _GUARDED_ON_A_MAC:
+        if any(path.is_relative_to(Path.home() / folder) for path in ours):
+            yield Fault(
+                f"Python or mlclsp-xl is in ~/{folder}, which macOS may keep Excel's scripts from reading.",
+                "If the self-test fails, install mlclsp-xl in another folder, such as ~/mlclsp-xl.",
+                is_warning=True,
+            )
+
+
+def _mac_excels() -> list[Path]:
+    folders = (Path("/Applications"), Path.home() / "Applications")
+    patterns = ("Microsoft Excel.app", "*/Microsoft Excel.app")
+    return [found for folder in folders for pattern in patterns for found in folder.glob(pattern)]
 
 
 def windows_faults() -> Iterator[Fault]:
-    if not _registry_values("HKEY_CLASSES_ROOT", r"Excel.Application\CLSID"):
+    if not registry_values("HKEY_CLASSES_ROOT", r"Excel.Application\CLSID"):
         yield _no_excel()
-    if "windowsapps" in sys.base_prefix.lower():
+    yield from store_python_faults()
+    yield from defender_warnings()
+    yield from _office_setting_faults()
+
+
+def store_python_faults() -> Iterator[Fault]:
+    if platform.system() == "Windows" and "windowsapps" in sys.base_prefix.lower():
         yield Fault(
             "This Python is from the Microsoft Store, which hides the files that it writes from Excel.",
             "Install Python from python.org, and mlclsp-xl into that.",
         )
-    if str(_registry_values("HKEY_LOCAL_MACHINE", _DEFENDER_RULES).get(_NO_CHILD_PROCESSES)) == "1":
-        yield Fault(
-            "A Microsoft Defender rule keeps Office from starting other programs, such as Python.",
-            f"Ask your IT department to exempt {sys.executable} from the rule {_NO_CHILD_PROCESSES}.",
-        )
-    yield from _office_setting_faults()
 
 
 def _office_setting_faults() -> Iterator[Fault]:
     for key, value, effect, place in _BLOCKING_SETTINGS:
         policies = (
-            _registry_values(hive, rf"Software\Policies\{_OFFICE}\{key}")
+            registry_values(hive, rf"Software\Policies\{_OFFICE}\{key}")
             for hive in ("HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE")
         )
         if any(values.get(value.lower()) == 1 for values in policies):
@@ -77,20 +88,21 @@ def _office_setting_faults() -> Iterator[Fault]:
 def _no_excel() -> Fault:
     return Fault(
         "Excel for the desktop was not found.",
-        "Install Excel 2016 or later, or plan workbooks with `mlclsp-xl plan`, which needs no Excel.",
+        f"Install Excel 2016 or later, or plan workbooks without it: `{command_line('plan FILE')}`.",
     )
 
 
 def _user_settings(key: str) -> dict[str, Any]:
-    return _registry_values("HKEY_CURRENT_USER", rf"Software\{_OFFICE}\{key}")
+    return registry_values("HKEY_CURRENT_USER", rf"Software\{_OFFICE}\{key}")
 
 
-def _registry_values(hive: str, key: str) -> dict[str, Any]:
-    """A key's values by their names in lower case; none if there is no such key."""
-    winreg: Any = importlib.import_module("winreg")
-    try:
-        with winreg.OpenKey(getattr(winreg, hive), key) as opened:
-            values = [winreg.EnumValue(opened, index) for index in range(winreg.QueryInfoKey(opened)[1])]
-    except OSError:
-        return {}
-    return {name.lower(): value for name, value, _ in values}
+def excel_version() -> str:
+    """As its installer recorded it, or empty."""
+    if platform.system() == "Windows":
+        setup = registry_values("HKEY_LOCAL_MACHINE", r"Software\Microsoft\Office\ClickToRun\Configuration")
+        return " ".join(str(setup[name]) for name in ("versiontoreport", "platform") if name in setup)
+    for application in _mac_excels():
+        with suppress(OSError, ValueError, KeyError, ExpatError):
+            description = plistlib.loads((application / "Contents" / "Info.plist").read_bytes())
+            return str(description["CFBundleShortVersionString"])
+    return ""

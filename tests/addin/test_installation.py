@@ -1,9 +1,12 @@
 """`install`, `uninstall` and `doctor`, on imitated Windows and Mac homes."""
 
 import atexit
+import ctypes
 import importlib.util
 import platform
+import re
 import sys
+import tempfile
 from contextlib import nullcontext
 from importlib import metadata
 from pathlib import Path
@@ -14,7 +17,7 @@ import xlwings as xw
 from click.testing import CliRunner
 
 from mlclsp_xl import solve
-from mlclsp_xl.addin import commands, doctor, installation
+from mlclsp_xl.addin import commands, doctor, installation, loading, obstacles, vba
 from mlclsp_xl.addin.build import build_addin, is_built_for
 from mlclsp_xl.addin.installation import ADDIN, APPLESCRIPT, places
 from mlclsp_xl.addin.vba import Python
@@ -60,11 +63,14 @@ def machine(request, tmp_path, monkeypatch):
     machine = SimpleNamespace(home=home, system=system, compiled=False, dlls=tmp_path)
     machine.registry = {("classes", r"Excel.Application\CLSID"): {"": "{00024500}"}}
     monkeypatch.setattr(platform, "system", lambda: system)
+    monkeypatch.setitem(sys.modules, "win32com", SimpleNamespace(__gen_path__=str(tmp_path / "gen_py")))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setenv("HOME", str(home))
     monkeypatch.setattr(Path, "home", lambda: home)
     monkeypatch.setenv("APPDATA", str(home / "AppData" / "Roaming"))
     monkeypatch.setitem(sys.modules, "winreg", imitated_winreg(machine.registry))
     monkeypatch.setattr(Python, "running", lambda: Python(Path(sys.executable), tmp_path))
-    monkeypatch.setattr(doctor, "_needed_modules", lambda: "sys")
+    monkeypatch.setattr(loading, "_needed_modules", lambda: "sys")
     monkeypatch.setattr(solve, "kernels_ready", lambda: machine.compiled)
     monkeypatch.setattr(solve, "compile_kernels", lambda: setattr(machine, "compiled", True))
     return machine
@@ -84,7 +90,7 @@ def test_install_doctor_and_uninstall_leave_xlwings_own_files_alone(machine):
         path.write_text("theirs")
     code, said = run(commands.doctor)
     assert code == 1
-    assert all(text in said for text in ("is not installed", "is not compiled", "`mlclsp-xl install`"))
+    assert all(text in said for text in ("is not installed", "is not compiled", "-m mlclsp_xl install`"))
 
     assert run(commands.install)[0] == run(commands.install)[0] == 0
     ours = {startup / ADDIN, *[scripts / APPLESCRIPT] * (machine.system == "Darwin")}
@@ -146,7 +152,7 @@ HARMS = {
     "DLLs": lambda machine, _: next(machine.dlls.glob("*.dll")).unlink(),
     "Excel for the desktop was not found": lambda machine, _: machine.registry.clear(),
     "Microsoft Store": lambda _, patch: patch.setattr(sys, "base_prefix", r"C:\Program Files\WindowsApps\Py"),
-    "No module named 'gone'": lambda _, patch: patch.setattr(doctor, "_needed_modules", lambda: "gone"),
+    "No module named 'gone'": lambda _, patch: patch.setattr(loading, "_needed_modules", lambda: "gone"),
     "Only signed add-ins": setting("user", rf"{OFFICE}\Excel\Security", RequireAddinSig=1),
     "turned off in Excel, by policy": setting("machine", rf"{POLICIES}\Common", vbaoff=1),
     "Defender": setting("machine", DEFENDER, **{"D4F940AB-401B-4EFC-AADC-AD5F3C50688A": "1"}),
@@ -173,7 +179,7 @@ def test_doctor_misses_the_applescript(machine):
 @pytest.mark.parametrize("system", STARTUP)
 def test_the_modules_that_doctor_tries_exist(monkeypatch, system):
     monkeypatch.setattr(platform, "system", lambda: system)
-    assert all(importlib.util.find_spec(name) for name in doctor._needed_modules().split(", "))
+    assert all(importlib.util.find_spec(name) for name in loading._needed_modules().split(", "))
 
 
 def test_the_self_test_runs_only_on_a_sound_installation_and_its_faults_fail_doctor(machine, monkeypatch):
@@ -183,3 +189,139 @@ def test_the_self_test_runs_only_on_a_sound_installation_and_its_faults_fail_doc
     code, said = run(commands.doctor, "--self-test")
     assert code == 1
     assert said.splitlines()[-1].startswith("xlwings cannot drive Excel on this system.")
+
+
+RULES = {
+    "D4F940AB-401B-4EFC-AADC-AD5F3C50688A": sys.executable,
+    "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b": ADDIN,
+}
+INTUNE = r"Software\Policies\Microsoft\Windows Defender\Policy Manager"
+RULE_PLACES = {
+    "Group Policy": lambda rule, mode: (DEFENDER, {rule: str(mode)}),
+    "Intune": lambda rule, mode: (
+        INTUNE,
+        {"ASRRules": f"be9ba2d9-53ea-4cdc-84e5-9b1eeee46550=1|{rule}={mode}"},
+    ),
+    "own settings": lambda rule, mode: (DEFENDER.replace(r"\Policies", ""), {rule: mode}),
+}
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("origin", RULE_PLACES)
+def test_a_defender_rule_that_blocks_is_a_warning_wherever_it_is_set(machine, origin, rule):
+    for mode, count in {0: 0, 1: 1, 2: 0, 6: 1}.items():
+        key, values = RULE_PLACES[origin](rule, mode)
+        machine.registry["machine", key] = values
+        warnings = [fault for fault in doctor.windows_faults() if fault.is_warning]
+        assert len(warnings) == count
+    assert all(text in str(warnings[0]) for text in (origin, rule.lower(), RULES[rule]))
+
+
+def test_a_warning_lets_doctor_pass_and_the_self_test_run(machine, monkeypatch):
+    run(commands.install)
+    HARMS["Defender"](machine, monkeypatch)
+    code, said = run(commands.doctor)
+    assert (code, said.split()[0]) == (0, "Warning:")
+    assert said.endswith("Nothing else is wrong with the installation.\n")
+    monkeypatch.setattr(xw.engines, "active", None)
+    assert "xlwings cannot drive Excel" in run(commands.doctor, "--self-test")[1]
+
+
+@pytest.mark.parametrize("machine", ["Darwin"], indirect=True)
+@pytest.mark.parametrize(
+    ("folder", "count"), [("Documents", 1), ("Desktop", 1), ("Downloads", 1), ("work", 0)]
+)
+def test_a_mac_is_warned_of_a_python_in_a_guarded_folder(machine, monkeypatch, folder, count):
+    monkeypatch.setattr(obstacles, "__file__", str(machine.home / "obstacles.py"))
+    monkeypatch.setattr(sys, "prefix", str(machine.home / folder / "venv"))
+    assert [fault.is_warning and folder in fault.what for fault in doctor.mac_faults()] == [True] * count
+
+
+def test_install_refuses_the_stores_python(machine, monkeypatch):
+    HARMS["Microsoft Store"](machine, monkeypatch)
+    with pytest.raises(LotsError, match="Microsoft Store"):
+        run(commands.install)
+    assert files_in(machine.home) == set()
+
+
+EXCEL_MODULE = "00020813-0000-0000-C000-000000000046x0x1x9"
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "is_damaged"),
+    [
+        (f"{EXCEL_MODULE}/__pycache__/old.pyc", "", True),
+        (f"{EXCEL_MODULE}.py", "# cut short", True),
+        (f"{EXCEL_MODULE}.py", "CLSIDToPackageMap = {}", False),
+        (f"{EXCEL_MODULE}/__init__.py", "CLSIDToPackageMap = {}", False),
+    ],
+)
+def test_doctor_sees_a_damaged_gen_py(machine, tmp_path, file, text, is_damaged):
+    run(commands.install)
+    (tmp_path / "gen_py" / file).parent.mkdir(parents=True)
+    (tmp_path / "gen_py" / file).write_text(text)
+    remedies = [fault.remedy for fault in doctor.diagnose()]
+    assert [f"delete the folder {tmp_path / 'gen_py'}." in text for text in remedies] == [True] * is_damaged
+
+
+def failing_import(monkeypatch, folder, module, statement):
+    (folder / f"{module}.py").write_text(statement)
+    monkeypatch.setenv("PYTHONPATH", str(folder))
+    monkeypatch.setattr(loading, "_needed_modules", lambda: module)
+
+
+def test_a_gen_py_that_breaks_the_import_is_not_blamed_on_the_packages(machine, monkeypatch, tmp_path):
+    failing_import(monkeypatch, tmp_path, "gencache", "raise EOFError")
+    [fault] = doctor.diagnose()
+    assert "delete the folder" in fault.remedy
+
+
+NUMBA_SAYS = (
+    "Numba could not be imported.\n\n'DLL load failed while importing _typeconv'\n---\nsys.executable: x"
+)
+
+
+def no_such_dll(name):
+    raise FileNotFoundError(name)
+
+
+def test_a_missing_cpp_runtime_is_named_by_doctor_and_by_install(machine, monkeypatch, tmp_path):
+    failing_import(monkeypatch, tmp_path, "numba", f"raise ImportError({NUMBA_SAYS!r})")
+    monkeypatch.setattr(ctypes, "WinDLL", no_such_dll, raising=False)
+    [fault] = doctor.diagnose()
+    assert "msvcp140.dll" in fault.what
+    assert "Visual C++ Redistributable" in fault.remedy
+    assert "virtual environment" not in fault.remedy
+    monkeypatch.setitem(sys.modules, "mlclsp_xl.addin.build", None)
+    with pytest.raises(LotsError, match=r"msvcp140\.dll"):
+        run(commands.install)
+
+
+def test_another_dll_is_not_blamed_on_the_cpp_runtime(machine, monkeypatch, tmp_path):
+    failing_import(monkeypatch, tmp_path, "numba", f"raise ImportError({NUMBA_SAYS!r})")
+    monkeypatch.setattr(ctypes, "WinDLL", str, raising=False)
+    [fault] = doctor.diagnose()
+    assert fault.what.endswith("'DLL load failed while importing _typeconv'")
+
+
+def test_an_embeddable_python_is_never_told_of_pip_or_a_virtual_environment(machine, monkeypatch, tmp_path):
+    (tmp_path / "python313._pth").touch()
+    python = tmp_path / "python.exe"
+    monkeypatch.setattr(sys, "executable", str(python))
+    next(machine.dlls.glob("*.dll")).unlink()
+    with monkeypatch.context() as patch:
+        patch.setattr(doctor, "import_faults", list)
+        said = run(commands.doctor)[1]
+    assert all(
+        text in said for text in (f'`"{python}" -m mlclsp_xl install`', "DLLs", "unpack the mlclsp-xl zip")
+    )
+    said += run(commands.doctor)[1] + str(vba.unknown_xlwings("its VBA"))
+    assert not re.search(r"\bpip\b|virtual|`mlclsp-xl ", said)
+
+
+def test_xlwings_dlls_are_found_beside_an_embeddable_python_without_pips_record(monkeypatch, tmp_path):
+    (tmp_path / f"xlwings64-{metadata.version('xlwings')}.dll").touch()
+    gone = SimpleNamespace(suffix=".dll", locate=lambda: tmp_path / "elsewhere" / "xlwings64.dll")
+    monkeypatch.setattr(metadata.Distribution, "files", [gone])
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    assert Python.running().dll_folder == tmp_path

@@ -1,34 +1,41 @@
 """The self-test must find what it is there to find."""
 
 import logging
+import os
+import platform
+import threading
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 import mlclsp_xl_udfs
 from mlclsp_xl import solve
-from mlclsp_xl.addin import actions, commands, doctor, installation, self_test
+from mlclsp_xl.addin import actions, commands, doctor, excel_start, self_test
 from mlclsp_xl.addin.processes import Request
 from mlclsp_xl.addin.run_state import RunState
+from mlclsp_xl.books.live.native import native
 from mlclsp_xl.books.live.patience import Patience
 from tests.live.desk import GIVE_UP_SECONDS
 from tests.live.excel import ErrorValue, com, ranges
 from tests.live.excel.objects import refusal
 from tests.live.plants import live
 
-MACRO = "'mlclsp-xl.xlam'!LotsPress"
+MACRO, HAS_TAB = "'mlclsp-xl.xlam'!LotsPress", "'mlclsp-xl.xlam'!LotsHasTab"
 
 
 @pytest.fixture
-def installed(desk, tmp_path, monkeypatch):
-    (tmp_path / installation.ADDIN).touch()
-    monkeypatch.setattr(installation, "places", lambda: {installation.ADDIN: tmp_path / installation.ADDIN})
+def installed(desk, monkeypatch):
+    """A running Excel that has loaded the add-in and its tab."""
+    monkeypatch.setattr(self_test, "_TAB_SECONDS", 0)
+    desk.excel.open("Mine.xlsx")
+    desk.excel.macros[HAS_TAB] = lambda: True
     return desk.excel
 
 
 def test_doctor_passes_with_the_real_button_worker_job_and_formula(installed, desk, monkeypatch):
     def press(button):
-        assert len(installed.add_ins) == 1
+        assert installed.add_ins == []
         desk.start(button, installed.ActiveWorkbook.Name)
 
     def plan_cost(book):
@@ -66,6 +73,60 @@ def test_it_names_each_fault(installed, monkeypatch):
     assert formula.startswith("LotPlanCost gave #NAME?")
 
 
-def test_disabled_macros_are_a_fault_and_no_traceback(installed):
+def test_an_addin_that_excel_did_not_load_is_a_fault_and_is_not_opened_for_it(installed):
+    del installed.macros[HAS_TAB]
     (fault,) = self_test.run()
-    assert "Cannot run the macro" in fault
+    assert "has not loaded the add-in" in fault
+    assert installed.add_ins == []
+
+
+def test_an_addin_without_its_tab_is_a_fault(installed):
+    installed.macros[HAS_TAB] = lambda: False
+    (fault,) = self_test.run()
+    assert "but not its Lots tab" in fault
+
+
+def test_a_tab_that_is_still_loading_is_waited_for(installed, monkeypatch):
+    monkeypatch.setattr(self_test, "_TAB_SECONDS", GIVE_UP_SECONDS)
+    installed.macros[HAS_TAB] = iter([False, True]).__next__
+    (fault,) = self_test.run()
+    assert f"Cannot run the macro '{MACRO}'" in fault
+
+
+@pytest.mark.parametrize(("cut", "count"), [(lambda rows: [rows[0][:-1]], 6), (lambda rows: [], 0)])
+def test_a_reply_that_lacks_the_error_cell_is_named(installed, monkeypatch, cut, count):
+    read = native().read
+    monkeypatch.setattr(native(), "read", lambda cells: cut(read(cells)))
+    (fault,) = self_test.run()
+    assert fault.startswith(f"Excel gave {count} values for the 7 cells of A1:G1")
+
+
+def test_windows_starts_excel_as_a_program_and_not_through_com(connect, monkeypatch):
+    excel, started = connect("windows"), []
+
+    def start(program, arguments):
+        file = Path(arguments.strip('"'))
+        started.append((program, file.is_file()))
+        threading.Timer(0.2, excel.open, [file.name]).start()
+
+    monkeypatch.setattr(platform, "system", lambda: "Windows")
+    monkeypatch.setattr(os, "startfile", start, raising=False)
+    workbook = excel_start.new_workbook()
+    assert started == [("excel.exe", True)]
+    assert [book.Name for book in excel.books] == [workbook.name] == ["Book2"]
+
+
+def no_such_program(*_, **__):
+    raise FileNotFoundError(2, "No such program")
+
+
+@pytest.mark.parametrize(
+    ("start", "words"), [(no_such_program, "No such program"), (lambda *_, **__: None, "in time")]
+)
+def test_an_excel_that_does_not_start_is_a_fault(connect, monkeypatch, start, words):
+    connect("windows")
+    monkeypatch.setattr(platform, "system", lambda: "Windows")
+    monkeypatch.setattr(os, "startfile", start, raising=False)
+    monkeypatch.setattr(excel_start, "_START_SECONDS", 0)
+    (fault,) = self_test.run()
+    assert all(text in fault for text in (words, "Start Excel yourself"))
