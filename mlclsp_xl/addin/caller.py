@@ -65,6 +65,8 @@ def attend(press: Callable[[Caller], None]) -> None:
 
 
 def calling_book() -> xw.Book:
-    """Not `Book.caller()`, which strips the name and lower-cases it: a Turkish İ becomes two characters."""
+    """By its exact name. `Book.caller()` strips and lower-cases it, which makes two characters of İ."""
+    if not workbook_name():  # not started by the VBA: see xlwings' `set_mock_caller`
+        return xw.Book.caller()
     pid = excel_pid() or next(iter(xw.apps.keys()), 0)
     return find_book(pid, workbook_name())

@@ -11,8 +11,6 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-import mlclsp_xl
-
 _FRAME = re.compile(r'[ |]+File "(?P<path>[^"]+)", line (?P<line>\d{1,6}),? in (?P<function>\S+)')
 _EXCEPTION = re.compile(
     r"[ |]*(?P<name>[A-Za-z_][\w.]*)(?::|$)(?: (?P<code>\[(?:Errno|WinError) -?\d+\]|\(-2147\d{6}(?=,)))?"
@@ -73,7 +71,7 @@ def _source(file: str) -> str:
     """The text of a module that this Python could import, by its path from the top package down."""
     if not re.fullmatch(r"(\w+/)*\w+\.py", file, re.ASCII):
         return ""
-    for root in (Path(mlclsp_xl.__file__).parents[1], *map(Path, sys.path)):
+    for root in (Path(__file__).parents[2], *map(Path, sys.path)):
         try:
             return (root / file).read_text("utf-8", "replace")
         except OSError:
