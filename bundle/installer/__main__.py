@@ -35,6 +35,5 @@ def _outcome_of_failure(command: str, home: Home) -> str:
 if __name__ == "__main__":
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # a redirected path may be in any script
-    sys.exit(
-        main(sys.argv[1], Path(sys.executable).parent, Home(Path(os.environ["LOCALAPPDATA"], "mlclsp-xl")))
-    )
+    home = Home(Path(os.environ["LOCALAPPDATA"]), Path(os.environ["APPDATA"]))
+    sys.exit(main(sys.argv[1], Path(sys.executable).parent, home))

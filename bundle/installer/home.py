@@ -17,10 +17,11 @@ SCRIPTS = ("Doctor.cmd", "Uninstall.cmd", "mlclsp-xl.cmd")
 
 
 class Home:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.log = folder / "install.log"
-        self._pointer = folder / "current.txt"  # the scripts read it too
+    def __init__(self, local_app_data: Path, app_data: Path) -> None:
+        self.folder = local_app_data / "mlclsp-xl"
+        self.addin = app_data / "Microsoft" / "Excel" / "XLSTART" / "mlclsp-xl.xlam"
+        self.log = self.folder / "install.log"
+        self._pointer = self.folder / "current.txt"  # the scripts read it too
 
     def current(self) -> Path | None:
         """The folder of the Python that the add-in starts."""

@@ -1,5 +1,6 @@
 """Installing, upgrading and uninstalling, each in the order that leaves a working add-in if a step fails."""
 
+import re
 import subprocess
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ COMPILE = ("-c", "from mlclsp_xl import solve; solve.compile_kernels()")
 ADD_TO_EXCEL = ("-m", "mlclsp_xl", "install")
 REMOVE_FROM_EXCEL = ("-m", "mlclsp_xl", "uninstall")
 START_MENU = ("-m", f"{INSTALLER}.start_menu")
+_LINES_OF_A_MESSAGE = 3
 
 
 def install(source: Path, home: Home) -> str:
@@ -44,17 +46,21 @@ def install(source: Path, home: Home) -> str:
 
 
 def _switch_to(program: Path, home: Home) -> None:
+    earlier = _content(home.addin)
     try:
         _run(program, ADD_TO_EXCEL, home)
         home.make_current(program)
     except BaseException:
         # The add-in may by now name the Python that is about to be removed.
-        with suppress(SetupError):
-            if earlier := home.current():
-                _run(earlier, ADD_TO_EXCEL, home)
-            else:
-                _run(program, REMOVE_FROM_EXCEL, home)
+        if earlier is None:
+            home.addin.unlink(missing_ok=True)
+        elif _content(home.addin) != earlier:
+            home.addin.write_bytes(earlier)
         raise
+
+
+def _content(file: Path) -> bytes | None:
+    return file.read_bytes() if file.is_file() else None
 
 
 def uninstall(program: Path, home: Home) -> None:
@@ -83,6 +89,12 @@ def _run(program: Path, arguments: tuple[str, ...], home: Home) -> None:
     with home.log.open("ab") as log:
         log.write(run.stdout)
     if run.returncode:
-        lines = run.stdout.decode(errors="replace").strip().splitlines()
-        reason = lines[-1] if lines else f"Python ended with code {run.returncode}."
+        reason = _reason(run.stdout.decode(errors="replace")) or f"Python ended with code {run.returncode}."
         raise SetupError(f"{reason}\nThe details are in {home.log}")
+
+
+def _reason(printed: str) -> str:
+    """A traceback's first cause, or else the sentences that a command ends with."""
+    if cause := re.search(r"(?m)^[\w.]+(Error|Exception): .*", printed):
+        return cause[0].strip()
+    return "\n".join(printed.strip().splitlines()[-_LINES_OF_A_MESSAGE:])

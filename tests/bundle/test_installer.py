@@ -1,5 +1,6 @@
 """Install, upgrade and uninstall, with a shell script for python.exe. tests/windows has the real one."""
 
+import platform
 import sys
 import zipfile
 from pathlib import Path
@@ -10,6 +11,7 @@ from bundle.archive import write_zip
 from bundle.installer import processes, steps
 from bundle.installer.__main__ import EXPLAINED, main
 from bundle.installer.home import Home
+from mlclsp_xl.addin import installation
 from tests.bundle.samples import embeddable, installed
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it runs a shell script")
@@ -20,13 +22,15 @@ case "$*" in
 *"mlclsp_xl install") dirname "$0" >"$ADDIN" ;;
 *"mlclsp_xl uninstall") rm "$ADDIN" ;;
 esac
-case "$0 $*" in $FAILING) echo Traceback; echo "It broke."; exit 1 ;; esac
+case "$0 $*" in $FAILING) echo Traceback; echo "OSError: It broke."; echo Advice; exit 1 ;; esac
 """
 
 
 class Pc:
     def __init__(self, folder, capsys):
-        self.home, self.addin = Home(folder / "Planificación Sur" / "mlclsp-xl"), folder / "addin"
+        self.home = Home(folder / "Planificación Sur", folder / "Roaming")
+        self.addin = self.home.addin
+        self.addin.parent.mkdir(parents=True)
         self.download, self._capsys = folder / "download" / "program", capsys
         self.running = [Path("/Python313/python.exe")]
         built = write_zip(embeddable(folder / "python.zip"), installed(folder / "packages"), folder)
@@ -80,7 +84,7 @@ def test_an_upgrade_or_a_repair_replaces_the_earlier_program(pc, version, folder
 def test_a_failed_first_install_leaves_nothing(pc, monkeypatch, failing):
     monkeypatch.setenv("FAILING", failing)
     code, lines = pc.run("install")
-    assert (code, lines[-1], "It broke." in lines) == (EXPLAINED, "mlclsp-xl was not installed.", True)
+    assert (code, lines[-1], lines[-4]) == (EXPLAINED, "mlclsp-xl was not installed.", "OSError: It broke.")
     assert (pc.programs(), pc.in_excel(), pc.home.current()) == ([], None, None)
     assert "Traceback" in pc.home.log.read_text()
 
@@ -93,6 +97,18 @@ def test_a_failed_upgrade_leaves_the_earlier_program_in_excel(pc, monkeypatch, f
     code, lines = pc.run("install")
     assert (code, lines[-1].partition(". ")[0]) == (EXPLAINED, "mlclsp-xl was not upgraded")
     assert (pc.programs(), pc.in_excel(), pc.home.current().name) == (["1.2.3"], "1.2.3", "1.2.3")
+
+
+def test_a_failed_install_leaves_the_add_in_of_another_python(pc, monkeypatch):
+    pc.addin.write_text("venv/Scripts")
+    monkeypatch.setenv("FAILING", "*mlclsp_xl install")
+    assert (pc.run("install")[0], pc.in_excel()) == (EXPLAINED, "Scripts")
+
+
+def test_the_installer_looks_where_the_product_puts_the_add_in(tmp_path, monkeypatch):
+    monkeypatch.setattr(platform, "system", lambda: "Windows")
+    monkeypatch.setenv("APPDATA", str(tmp_path))
+    assert list(installation.places().values()) == [Home(tmp_path / "Local", tmp_path).addin]
 
 
 def test_a_start_menu_that_is_locked_does_not_stop_the_install(pc, monkeypatch):
@@ -133,7 +149,7 @@ def test_a_download_cut_short(pc):
 
 
 def test_a_path_too_long_for_windows_is_refused_before_copying(pc):
-    pc.home = Home(pc.home.folder / ("x" * 200))
+    pc.home = Home(pc.home.folder / ("x" * 200), pc.home.folder)
     code, lines = pc.run("install")
     assert (code, "too long for Windows" in lines[-3], pc.programs()) == (EXPLAINED, True, [])
 
