@@ -10,6 +10,10 @@ echo Checking the installation ...
 echo.
 "%FOLDER%\%CURRENT%\python.exe" -m mlclsp_xl doctor --report "%USERPROFILE%\mlclsp-xl-report.txt" %*
 set RESULT=%ERRORLEVEL%
+if "%RESULT%"=="0" goto end
+if "%RESULT%"=="1" goto end
+echo.
+echo The check ended early, with code %RESULT%. Run Install again, or ask your IT department whether Python is blocked.
 goto end
 
 :not_installed

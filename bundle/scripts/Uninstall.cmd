@@ -28,10 +28,10 @@ exit /b %RESULT%
 rem This file may be in the folder. cmd.exe reads a bracketed block whole, and `exit` reads no further.
 :remove_folder
 (
-    rmdir /s /q "%FOLDER%"
+    rmdir /s /q "%FOLDER%" >nul 2>nul
     echo.
-    if exist "%FOLDER%" echo The Lots tab is removed, but files are in use. Delete %%LOCALAPPDATA%%\mlclsp-xl later.
-    if not exist "%FOLDER%" echo mlclsp-xl is removed. Your workbooks are as they were.
+    if exist "%FOLDER%\%CURRENT%" echo The Lots tab is gone, but files are in use. Delete %%LOCALAPPDATA%%\mlclsp-xl later.
+    if not exist "%FOLDER%\%CURRENT%" echo mlclsp-xl is removed. Your workbooks are as they were.
     pause >nul
     exit 0
 )

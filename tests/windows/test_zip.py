@@ -176,7 +176,7 @@ def test_a_failed_upgrade_changes_nothing():
     (broken / "program" / "msvcp140.dll").unlink()
     code, lines = double_click(broken / "Install.cmd")
     assert (code, lines[-1]) == (10, NOT_UPGRADED)
-    assert "DLL load failed" in (HOME / "install.log").read_text("utf-8")
+    assert lines[-4].startswith("ImportError: DLL load failed")
     assert (programs(), ADDIN.read_bytes()) == before
 
 
@@ -235,4 +235,5 @@ def test_upgrade(press_plan_lots):
 def test_uninstall():
     code, lines = double_click(HOME / "Uninstall.cmd")
     assert (code, lines[-1]) == (0, "mlclsp-xl is removed. Your workbooks are as they were.")
-    assert [path for path in (HOME, ADDIN, START_MENU) if path.exists()] == []
+    # Wine's cmd.exe holds the script open, and so the emptied folder stays.
+    assert [path for path in (*HOME.glob("*"), ADDIN, START_MENU) if path.exists()] == []
