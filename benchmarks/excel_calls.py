@@ -6,6 +6,7 @@ earlier release.
 """
 
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -13,12 +14,14 @@ from pathlib import Path
 import click
 
 from benchmarks.markdown import Verdict, table, verdict_table
-from mlclsp_xl import jobs
-from mlclsp_xl.books.xlsx_file import XlsxFile
 from tests.live.excel import Excel
 from tests.live.plants import NAME, open_file
 from tests.windows.desk import RealDesk
 
+_SAVE_EXAMPLE = (
+    "import pathlib, sys; from mlclsp_xl import jobs; from mlclsp_xl.books.xlsx_file import XlsxFile; "
+    "XlsxFile.new(jobs.example_sheets(), pathlib.Path(sys.argv[1])).save(); jobs.compile_once(print)"
+)
 STALE_NAMES = 5_000
 MOST_OF_PEER, MOST_FOR_NAMES = 0.2, 1.1
 
@@ -28,7 +31,8 @@ def count_calls(checkout: Path | None, stale_names: int = 0) -> list[int]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         environment = {**os.environ, "TEMP": folder, "PYTHONPATH": str(checkout or "")}
         desk = RealDesk(Excel(), environment, Path(folder))
-        XlsxFile.new(jobs.example_sheets(), desk.folder / NAME).save()
+        new = [sys.executable, "-P", "-c", _SAVE_EXAMPLE, NAME]  # each release has its own
+        subprocess.run(new, env=environment, cwd=folder, check=True, capture_output=True)
         book = open_file(desk.excel, desk.folder / NAME)
         for number in range(stale_names):
             book.store.set_name(f"Old_{number}", "=#REF!")

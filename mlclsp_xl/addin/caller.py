@@ -43,7 +43,7 @@ class Caller:
         """A job that was still starting when Stop was pressed is running by now."""
         if not RunState(self._pid).stop_if_running():
             # A worker that was ended by force has left its last text there.
-            _patiently(lambda: setattr(self._app, "status_bar", False))
+            _patiently(lambda: native().clear_status_bar(self._app))
             self.tell("Nothing is running.")
 
     def tell(self, text: str) -> None:

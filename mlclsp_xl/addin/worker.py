@@ -11,6 +11,7 @@ import xlwings as xw
 
 from mlclsp_xl.addin.messages import tell, unexpected
 from mlclsp_xl.addin.processes import Action, Request
+from mlclsp_xl.addin.remedies import command_line
 from mlclsp_xl.addin.run_state import RunState
 from mlclsp_xl.books.live.finding import find_book, is_open
 from mlclsp_xl.books.live.native import native, prepare
@@ -93,7 +94,7 @@ class Worker:
         harm = "The result sheets may be incomplete" if self._news["restore"] else "The workbook is as it was"
         return (
             f"Python stopped unexpectedly while {self._activity}. {harm}.\n\n"
-            f'Try again. If it happens again, run "mlclsp-xl doctor", and see {self._state.log}'
+            f"Try again. If it happens again, see {self._state.log}, and run: {command_line('doctor')}"
         )
 
 

@@ -59,7 +59,7 @@ def compile_once(say: Callable[[str], None]) -> None:
     from mlclsp_xl import solve
 
     if not solve.kernels_ready():
-        say("Compiling the solver. This takes about 40 seconds, on the first run only.")
+        say("Compiling the solver. This takes about a minute, after an install or an upgrade only.")
         solve.compile_kernels()
 
 

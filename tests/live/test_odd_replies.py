@@ -164,3 +164,11 @@ def test_one_call_waits_by_itself_and_only_within_a_patient_step(connect):
         replies.append(reply)
         with pytest.raises(error):
             patiently(step)
+
+
+def test_a_chart_gets_its_data_before_any_setting(connect, tmp_path):
+    book = open_file(connect("windows"), saved_plant(tmp_path / NAME))
+    members = []
+    book.excel.before_call = members.append
+    live().write_sheets(planned_sheets())
+    assert members.index("SetSourceData") < min(map(members.index, ("ChartType", "PlotVisibleOnly")))

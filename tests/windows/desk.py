@@ -4,8 +4,9 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from urllib.parse import quote
 
+from mlclsp_xl.addin.vba import Python
+from tests.addin.desk import Desk as VbaDesk
 from tests.live.desk import Desk
 from tests.live.plants import NAME
 from tests.windows.com_server import Server
@@ -21,12 +22,13 @@ class RealDesk(Desk):
         self.server = Server(excel)
 
     def start(self, button, name=NAME):
-        """With the command line of `Launched` in workbook/vba/xlwings.bas."""
-        name = "".join(quote(mark) if mark in '%=$`\\"' else mark for mark in name)
-        script = f"import mlclsp_xl.addin.ribbon as ribbon; ribbon.{button}()"
-        line = f'"{self.python}" -P -c "{script}" "--wb={name}" --from_xl=1 --hwnd={self.excel.Hwnd}'
+        """With the folder and the command line that the add-in's own VBA gives."""
+        vba = VbaDesk(Python.running()._replace(executable=self.python), workbook=name)
+        vba.things["application"].members["hwnd"] = self.excel.Hwnd
+        vba.vba.run("LotsPress", [button])
+        ((folder, line),) = vba.started
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        self._buttons.append(subprocess.Popen(line, env=self.environment, cwd=self.python.parent, **streams))
+        self._buttons.append(subprocess.Popen(line, env=self.environment, cwd=folder, **streams))
         return self._buttons[-1]
 
     def wait_for(self, condition):

@@ -9,7 +9,7 @@ from tests.windows.formulas import formula
 
 
 def test_doctor_self_test(desk):
-    """Unpatched, in a process of its own. The two VBA procedures are imitated by what they start."""
+    """Unpatched, in a process of its own. The VBA procedures are imitated by what they start."""
 
     def press(button):
         process = desk.start(button, desk.excel.ActiveWorkbook.Name)
@@ -21,6 +21,7 @@ def test_doctor_self_test(desk):
         return formula("LotPlanCost", *desk.server.outward(desk.excel._pack(ranges)), count=11)
 
     desk.excel.open("Mine.xlsx")
+    desk.excel.macros["'mlclsp-xl.xlam'!LotsHasTab"] = lambda: True
     desk.excel.macros["'mlclsp-xl.xlam'!LotsPress"], desk.excel.functions["LotPlanCost"] = press, plan_cost
     winreg.SetValue(
         winreg.HKEY_CLASSES_ROOT,
@@ -34,7 +35,7 @@ def test_doctor_self_test(desk):
                 [sys.executable, "-m", "mlclsp_xl", *command],
                 env=desk.environment,
                 capture_output=True,
-                encoding="cp1252",
+                encoding="utf-8",
             )
             print(said.stdout, said.stderr, desk.excel.alerts)
             assert said.returncode == 0

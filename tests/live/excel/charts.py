@@ -84,11 +84,6 @@ class Chart(Titled):
         self.series, self.axes = [], {1: Axis(), 2: Axis()}
         self.Legend = Settings(Position=constants.LegendPosition)
 
-    def keep(self, name, value):
-        if not self.series:
-            raise refusal("An empty chart may refuse any setting.")
-        super().keep(name, value)
-
     def SetSourceData(self, Source, PlotBy):
         """Excel guesses which cells are labels: by a blank corner, or a scatter chart's first column."""
         assert PlotBy == constants.RowCol.xlColumns

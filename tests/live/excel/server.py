@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Client, Listener
 from pathlib import Path
 
+import xlwings
+
 from tests.live.excel import com
 
 _ADDRESS, _KEY = "IMITATED_EXCEL_ADDRESS", "IMITATED_EXCEL_KEY"
@@ -62,4 +64,4 @@ def join():
             raise error
         return value
 
-    com.connect(call)
+    xlwings._xlwindows = com.connect(call)  # on Windows, xlwings would else reach for the real one
