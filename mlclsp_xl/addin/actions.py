@@ -49,9 +49,10 @@ class Job:
     stop: Callable[[], bool]
 
     def plan(self) -> str:
-        self.book.require_writable(PLAN_TITLES)
+        as_pressed = self.book.listed_once("LotPlan")
+        as_pressed.require_writable(PLAN_TITLES)
         self.show("reading the tables")
-        task = jobs.read_task(self.book)
+        task = jobs.read_task(as_pressed)
         jobs.compile_once(self.show)
         solved = jobs.solve_task(
             task, progress=lambda at: self.show(wording.progress_text(at)), stop=self.stop

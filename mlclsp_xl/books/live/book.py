@@ -34,6 +34,11 @@ class LiveBook:
     workbook: xw.Book
     patiently: Patience = field(default_factory=Patience)
     remember: Callable[[Settings], None] = lambda settings: None  # see `quiet`
+    listed: Contents | None = None  # see `listed_once`
+
+    def listed_once(self, *result_names: str) -> Self:
+        """For reads in quick succession, which then share one list of the sheets and names."""
+        return replace(self, listed=self._contents(result_names))
 
     def read_sources(self) -> Mapping[str, Grid]:
         contents = self._contents()
@@ -107,6 +112,8 @@ class LiveBook:
 
     def _contents(self, wanted_names: Iterable[str] = ()) -> Contents:
         wanted = list(wanted_names)
+        if self.listed and self.listed.wanted.issuperset(wanted):
+            return self.listed
         return self.patiently(lambda: Contents.of(self.workbook, wanted))
 
     def _require_writable(self, contents: Contents, titles: Sequence[str]) -> None:

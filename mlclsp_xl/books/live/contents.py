@@ -19,17 +19,18 @@ class Contents:
     names: list[LiveName]
     tables: dict[str, xw.Sheet]  # each Excel table's sheet
     ownership: Ownership
+    wanted: frozenset[str]  # the names that were asked for besides our own
 
     @classmethod
     def of(cls, book: xw.Book, wanted_names: Iterable[str] = ()) -> Self:
-        worksheets = book.sheets
+        worksheets, wanted = book.sheets, list(wanted_names)
         sheets = {title: worksheets(title) for title in [sheet.name for sheet in worksheets]}
-        names = live_names(book, sheets, list(wanted_names))
+        names = live_names(book, sheets, wanted)
         tables = {table.name: sheet for sheet in sheets.values() for table in tables_on(sheet)}
-        defined = [_unless_built_on(name.defined, sheets) for name in names]
+        defined = [_unless_built_on(name.defined, sheets, tables) for name in names]
         has_chart_sheets = native().sheet_count(book) > len(sheets)
         ownership = Ownership.of(native().sheet_titles(book) if has_chart_sheets else sheets, defined, tables)
-        return cls(sheets, names, tables, ownership)
+        return cls(sheets, names, tables, ownership, frozenset(wanted))
 
     def sheet(self, title: str) -> xw.Sheet | None:
         return next(
@@ -53,8 +54,12 @@ def is_shown(sheet: xw.Sheet) -> bool:
     return sheet.visible in (True, constants.SheetVisibility.xlSheetVisible)
 
 
-def _unless_built_on(name: DefinedName, sheets: dict[str, xw.Sheet]) -> DefinedName:
+def _unless_built_on(
+    name: DefinedName, sheets: dict[str, xw.Sheet], tables: dict[str, xw.Sheet]
+) -> DefinedName:
     """A result sheet on which the planner has built an Excel table or a pivot table is theirs."""
     sheet = sheets.get(name.scope or "") if name.name == SHEET_MARK else None
-    is_built_on = sheet is not None and len(sheet.tables) + len(sheet.pivot_tables) > 0
+    is_built_on = sheet is not None and (
+        any(each is sheet for each in tables.values()) or len(sheet.pivot_tables) > 0
+    )
     return name._replace(formula=mark_formula("")) if is_built_on else name

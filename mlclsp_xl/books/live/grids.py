@@ -15,7 +15,7 @@ from mlclsp_xl.tables.limits import MAX_CELLS
 
 def read_grid(cells: xw.Range) -> Grid:
     """Only reads, so a worksheet formula may call it. Whole columns are cut to the part in use."""
-    sheet, asked = cells.sheet, area_of(cells)
+    sheet, asked = native().sheet_of(cells), area_of(cells)
     title, used = sheet.name, area_of(sheet.used_range)
     area = asked._replace(bottom=min(asked.bottom, used.bottom), right=min(asked.right, used.right))
     if area.top > area.bottom or area.left > area.right:

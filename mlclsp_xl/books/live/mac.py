@@ -79,6 +79,10 @@ def add_sheet(book: xw.Book) -> None:
     book.sheets.add(after=book.sheets(len(book.sheets)))
 
 
+def sheet_of(cells: xw.Range) -> xw.Sheet:
+    return cells.sheet
+
+
 def is_protected(sheet: xw.Sheet) -> bool:
     return sheet.api.protect_contents.get() is True
 

@@ -51,6 +51,9 @@ class Native(Protocol):
     def add_sheet(self, book: xw.Book) -> None:
         """One worksheet, after the last."""
 
+    def sheet_of(self, cells: xw.Range) -> xw.Sheet:
+        """On Windows xlwings' own also fetches the range's place and size."""
+
     def is_protected(self, sheet: xw.Sheet) -> bool: ...
     def is_filtered(self, sheet: xw.Sheet) -> bool: ...
     def activate(self, target: xw.Book | xw.Sheet) -> None:

@@ -132,7 +132,7 @@ def _read_sheet(sheet: xw.Sheet) -> Grid:
 
 def _read_block(contents: Contents, cells: xw.Range) -> Grid:
     """With the filled cells just outside it, unless they belong to another table."""
-    sheet = cells.sheet
+    sheet = native().sheet_of(cells)
     outside = list(filled_neighbours(sheet, area_of(cells)))
     others = list(_input_areas(contents, sheet)) if outside else []
     strays = (cell for cell in outside if not any(holds(area, cell.row, cell.column) for area in others))

@@ -97,6 +97,10 @@ def add_sheet(book: xw.Book) -> None:
     sheets.Add(None, sheets(sheets.Count), 1)  # by position: late binding ignores After=
 
 
+def sheet_of(cells: xw.Range) -> xw.Sheet:
+    return xw.Sheet(impl=engine_module().Sheet(xl=cells.api.Worksheet))
+
+
 def is_protected(sheet: xw.Sheet) -> bool:
     return bool(sheet.api.ProtectContents)
 
