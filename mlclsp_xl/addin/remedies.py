@@ -17,6 +17,8 @@ def command_line(arguments: str, module: str = "mlclsp_xl") -> str:
 
 
 def install_again() -> str:
+    if is_embedded():
+        return replace_packages()
     return f"Close Excel, and run `{command_line('install')}`."
 
 

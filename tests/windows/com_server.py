@@ -28,7 +28,6 @@ from tests.live.excel.application import Handle
 from tests.windows.type_library import COMPILED, IDS, MEMBERS, interface_id
 
 OMITTED = winerror.DISP_E_PARAMNOTFOUND
-_BUSY_SECONDS = 0.5
 _PUT = pythoncom.DISPATCH_PROPERTYPUT | pythoncom.DISPATCH_PROPERTYPUTREF
 
 
@@ -96,6 +95,7 @@ class Server(threading.Thread):
         super().__init__(daemon=True)
         self.excel, self.faults, self.jobs = excel, [], queue.SimpleQueue()
         self.incoming, self.busy_at, self.spells, self._busy_until = 0, set(), 0, 0.0
+        self.busy_seconds = 0.5
         self.done = threading.Event()
         self.start()
         self.do(lambda: None)
@@ -159,14 +159,14 @@ class Server(threading.Thread):
         return ctypes.windll.oleacc.LresultFromObject(dispatch, ctypes.c_size_t(wparam), address_of(self.app))
 
     def _filter_calls(self):
-        """An IMessageFilter. At each count of calls in `busy_at`, it rejects all for half a second."""
+        """An IMessageFilter. At each count of calls in `busy_at`, it rejects all for `busy_seconds`."""
 
         def incoming(*_):
-            if self.incoming in self.busy_at:
+            if turns_busy := self.incoming in self.busy_at:
                 self.busy_at.remove(self.incoming)
                 self.spells += 1
-                self._busy_until = time.monotonic() + _BUSY_SECONDS
-            is_rejected = time.monotonic() < self._busy_until
+                self._busy_until = time.monotonic() + self.busy_seconds
+            is_rejected = turns_busy or time.monotonic() < self._busy_until
             self.incoming += not is_rejected
             return int(is_rejected)  # SERVERCALL_REJECTED
 

@@ -6,13 +6,16 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+from mlclsp_xl.books.live import patience
 from tests.live.plants import NAME, open_file, rows_of, settings_of
 
 _SCRIPT = """
 import json, sys
 from mlclsp_xl.addin import actions
 from mlclsp_xl.addin.processes import Request
+from mlclsp_xl.books.live import patience
 actions.prepare()
+patience._PAUSE_SECONDS = float(sys.argv[1])
 for line in sys.stdin:
     message = actions.run(Request(*json.loads(line)), lambda **news: None, actions.Patience())
     print(json.dumps(message), flush=True)
@@ -35,7 +38,7 @@ def _appearance(book):
 
 
 @contextmanager
-def job_runner(desk, action, path):
+def job_runner(desk, action, path, pause=patience._PAUSE_SECONDS):
     """Yields a function from the counts of calls at which Excel turns busy to how the job ends."""
 
     def run(busy_at=()):
@@ -48,7 +51,7 @@ def job_runner(desk, action, path):
 
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen(
-        [sys.executable, "-P", "-c", _SCRIPT], env=desk.environment, text=True, **pipes
+        [sys.executable, "-P", "-c", _SCRIPT, str(pause)], env=desk.environment, text=True, **pipes
     ) as job:
         yield run
 

@@ -14,6 +14,7 @@ from mlclsp_xl.books.live.patience import is_busy, when_free
 
 _METHOD, _GET, _PUT = 1, 2, 4
 _DEFAULT_MEMBER, _ENUMERATOR = 0, -4
+_NO_INTERFACE = -2147467262
 _FUNCTION, _VARIABLE = 1, 2  # what ITypeComp::Bind has found
 _NOT_REQUIRED = 0x4 | 0x8 | 0x10  # a parameter's flags: locale, return value, optional
 # These give objects of several kinds, and so do the items of these collections.
@@ -128,7 +129,7 @@ class ComObject:
 
     def __iter__(self) -> Iterator[Any]:
         unknown = when_free(partial(self._oleobj_.Invoke, _ENUMERATOR, 0, _METHOD | _GET, True))
-        enumerator = when_free(partial(unknown.QueryInterface, _com().IID_IEnumVARIANT))
+        enumerator = when_free(partial(_as_enumerator, unknown))
         while items := when_free(partial(enumerator.Next, 1)):
             yield self._inward(items[0], "", 1)
 
@@ -175,6 +176,16 @@ class ComObject:
         return ComObject(
             value, self._kinds, (self._kind, member), f"{self._name} item" if is_an_item else name
         )
+
+
+def _as_enumerator(unknown: Any) -> Any:
+    """COM may report a query that was turned away as a missing interface. Every enumerator has this one."""
+    try:
+        return unknown.QueryInterface(_com().IID_IEnumVARIANT)
+    except _com().com_error as error:
+        if error.hresult == _NO_INTERFACE:
+            raise engine_module().ExcelBusyError from error
+        raise
 
 
 def _outward(value: Any) -> Any:
