@@ -10,24 +10,26 @@ from mlclsp_xl.books.live import patience
 from tests.live.plants import NAME, open_file, rows_of, settings_of
 
 _SCRIPT = """
-import json, sys
+import datetime, json, sys
 from mlclsp_xl.addin import actions
 from mlclsp_xl.addin.processes import Request
 from mlclsp_xl.books.live import patience
+from mlclsp_xl.jobs import planning
+from mlclsp_xl.report import Stamp
 actions.prepare()
+planning.stamp_now = lambda problem: Stamp(datetime.datetime(2027, 1, 4), "1.0", "0123456789abcdef")
 patience._PAUSE_SECONDS = float(sys.argv[1])
 for line in sys.stdin:
     message = actions.run(Request(*json.loads(line)), lambda **news: None, actions.Patience())
     print(json.dumps(message), flush=True)
 """
-_VARYING = ("Bound report", "Plan notes")  # they give the time
 
 
 def _appearance(book):
     """All that a job leaves in a workbook, short of the time that it took."""
     return {
         title: (
-            None if title in _VARYING else rows_of(book, title)[3:],
+            None if title == "Bound report" else rows_of(book, title),
             {(key, value) for _, key, value in sheet.looks},
             len(sheet.looks),
             [(chart.Name, len(chart.Chart.series)) for chart in sheet.charts],
