@@ -15,8 +15,9 @@ apt_install() {
 }
 
 # A bare environment, as on Windows: with no PYTHONUTF8, pipes and files are in code page 1252.
+# Debian's Wine has no preloader, so a heap at a random address can take one that a starting process needs.
 in_wine() {
-    "${WINE_WRAPPER[@]}" env -i PATH=/usr/bin:/bin HOME="$SCRATCH" USER="$WINE_USER" LANG=C.UTF-8 \
+    "${WINE_WRAPPER[@]}" setarch --addr-no-randomize env -i PATH=/usr/bin:/bin HOME="$SCRATCH" USER="$WINE_USER" LANG=C.UTF-8 \
         WINEPREFIX="$PREFIX" WINEDEBUG="${WINEDEBUG:--all}" WINEDLLOVERRIDES="$OVERRIDES" \
         ${OPENBLAS_CORETYPE:+"OPENBLAS_CORETYPE=$OPENBLAS_CORETYPE"} "${WINE_SETTINGS[@]}" "$@"
 }

@@ -312,9 +312,7 @@ def test_an_embeddable_python_is_never_told_of_pip_or_a_virtual_environment(mach
     with monkeypatch.context() as patch:
         patch.setattr(doctor, "import_faults", list)
         said = run(commands.doctor)[1]
-    assert all(
-        text in said for text in (f'`"{python}" -m mlclsp_xl install`', "DLLs", "unpack the mlclsp-xl zip")
-    )
+    assert all(text in said for text in ("DLLs", "unpack the mlclsp-xl zip", "double-click Install"))
     said += run(commands.doctor)[1] + str(vba.unknown_xlwings("its VBA"))
     assert not re.search(r"\bpip\b|virtual|`mlclsp-xl ", said)
 
