@@ -126,6 +126,7 @@ class Server(threading.Thread):
         self.library = pythoncom.LoadTypeLib(str(COMPILED))
         self.app = self.outward(Handle(0))
         self._filter_calls()
+        self._keep_interfaces_registered()
         parent, names = 0, ("XLMAIN", "XLDESK", "EXCEL7")
         for name in names:
             kind = win32gui.WNDCLASS()
@@ -147,6 +148,20 @@ class Server(threading.Thread):
         for name in names:
             win32gui.UnregisterClass(name, None)
         ctypes.windll.ole32.CoRegisterMessageFilter(None, None)
+
+    def _keep_interfaces_registered(self):
+        """Wine can deadlock when the last object with an interface is released as a call to it ends."""
+        description = self.library.GetTypeInfo(0)
+        enumerator = util.NewEnum([])
+        for interface, holder in (
+            (pythoncom.IID_IUnknown, enumerator),
+            (pythoncom.IID_IEnumVARIANT, enumerator),
+            (pythoncom.IID_IDispatch, self.app),
+            (pythoncom.IID_ITypeInfo, description),
+            (pythoncom.IID_ITypeComp, description.GetTypeComp()),
+        ):
+            flags = pythoncom.MSHCTX_LOCAL, pythoncom.MSHLFLAGS_TABLESTRONG
+            pythoncom.CoMarshalInterface(pythoncom.CreateStreamOnHGlobal(), interface, holder, *flags)
 
     def pump(self):
         win32event.MsgWaitForMultipleObjects((), 0, 50, win32event.QS_ALLINPUT)
