@@ -3,8 +3,8 @@
 import re
 
 import xlwings as xw
-from xlsxwriter.utility import xl_cell_to_rowcol
 
+from mlclsp_xl.books.ooxml.references import column_number
 from mlclsp_xl.tables.grid import Area
 
 _BLOCK = re.compile(r"\$([A-Z]+)\$(\d+)(?::\$([A-Z]+)\$(\d+))?")
@@ -14,13 +14,9 @@ def area_of(cells: xw.Range) -> Area:
     """From its address where that is a plain one, which takes one call in place of seven."""
     if corners := _BLOCK.fullmatch(cells.address):
         left, top, right, bottom = corners.groups()
-        return Area(int(top), _column_number(left), int(bottom or top), _column_number(right or left))
+        return Area(int(top), column_number(left), int(bottom or top), column_number(right or left))
     height, width = cells.shape
     return Area(cells.row, cells.column, cells.row + height - 1, cells.column + width - 1)
-
-
-def _column_number(letters: str) -> int:
-    return xl_cell_to_rowcol(f"{letters}1")[1] + 1
 
 
 def covers(outer: Area, inner: Area) -> bool:

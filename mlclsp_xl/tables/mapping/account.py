@@ -46,7 +46,7 @@ class Account:
         if not later.size:
             return
         pairs = list(zip(first[group[later]].tolist(), later.tolist(), strict=True))
-        for position in _unread(layout):
+        for position in layout.unread_positions:
             if not _is_label(layout, position):
                 values = layout.values_at(position)
                 if any(values[one] != values[other] for one, other in pairs):
@@ -65,7 +65,7 @@ class Account:
             *(each for each in self._sources.laid_out if not each.rows and each not in layouts),
         ]:
             by_source[layout.source].append(layout)
-            for position in _unread(layout):
+            for position in layout.unread_positions:
                 if _unsupported(layout.title(position)) == "plant":
                     self._plants |= Profile(layout.values_at(position)).codes
         for own in by_source.values():
@@ -182,15 +182,6 @@ def _filled_positions(layout: Layout) -> list[int]:
 
 def _no() -> frozenset[str]:
     return vocabulary.words("no") | {""}
-
-
-def _unread(layout: Layout) -> list[int]:
-    settled = {*layout.read_positions, *layout.spare}
-    settled.update(position for position, rules in layout.rules.items() if any(rule.column for rule in rules))
-    header = layout.grid.rows[layout.header]
-    return [
-        position for position, value in enumerate(header) if position not in settled and not is_blank(value)
-    ]
 
 
 def _unsupported(title: str) -> str | None:

@@ -23,7 +23,7 @@ from mlclsp_xl.tables.schema import (
     Column,
     Table,
 )
-from mlclsp_xl.tables.shape.finding import match_header
+from mlclsp_xl.tables.shape.finding import IN_PLACE_OF, match_header
 from mlclsp_xl.tables.shape.headers import borrows_word, header_words, spelt_as, split_unit
 from mlclsp_xl.tables.shape.layout import Layout
 from mlclsp_xl.tables.shape.matching import Known
@@ -146,8 +146,7 @@ class Guess:
         if periods > 1 and self.table in (DEMAND, RECEIPTS, CAPACITY):
             self.score += 3
             return needs[:1]
-        stand_ins = {"Parent": "Level", "Unit time": "Rate", "Quantity": "Forecast"}
-        needs = [name for name in needs if stand_ins.get(name) not in self.columns]
+        needs = [name for name in needs if IN_PLACE_OF.get(name) not in self.columns]
         return needs + ["Opening stock"] * (role == "stock")
 
     def _find(self, column: Column) -> None:

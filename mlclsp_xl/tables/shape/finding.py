@@ -24,7 +24,7 @@ from mlclsp_xl.tables.shape.units_row import with_units_row
 
 _ROWS_SEARCHED = 40  # for the header, blank rows aside
 # What may be there in place of a required column.
-_IN_PLACE_OF = {"Parent": "Level", "Unit time": "Rate", "Quantity": "Forecast"}
+IN_PLACE_OF = {"Parent": "Level", "Unit time": "Rate", "Quantity": "Forecast"}
 
 
 def find_table(table: Table, grid: Grid | None, keys: Codes | None, log: Log) -> Layout | None:
@@ -101,13 +101,6 @@ def widest_row(grid: Grid) -> int:
     return next(row for row, width in widths.items() if width >= 0.8 * max(widths.values()))
 
 
-def _unread(layout: Layout) -> list[int]:
-    settled = (c for c, rules in layout.rules.items() if any(rule.column for rule in rules))
-    read = {*layout.columns.values(), *settled, *layout.spare}
-    header = layout.grid.rows[layout.header]
-    return [c for c, value in enumerate(header) if c not in read and not is_blank(value)]
-
-
 def _as_matrix(layout: Layout, known: Known) -> Layout | None:
     """A BOM or Routing with codes down its side and along its top."""
     table, grid = layout.table, layout.grid
@@ -122,7 +115,7 @@ def _as_matrix(layout: Layout, known: Known) -> Layout | None:
     leftmost = next(c for c, value in enumerate(grid.rows[first_row]) if not is_blank(value))
     side = layout.columns[sides[0]] if sides else leftmost
     down = Profile.of(grid, layout.header, side)
-    labels = {c: at(grid.rows[layout.header], c) for c in _unread(layout) if c > side}
+    labels = {c: at(grid.rows[layout.header], c) for c in layout.unread_positions if c > side}
     profiles = {c: Profile.of(grid, layout.header, c) for c in labels if not mentions_total(labels[c])}
     coded = {c for c in profiles for codes in known.values() if codes.get(labels[c]) is not None}
     across = tuple(
@@ -172,12 +165,12 @@ def _has_period_columns(layout: Layout) -> bool:
         or layout.rule_for(layout.figure.name)
     )
     header = layout.grid.rows[layout.header]
-    if any(is_period(header[c]) for c in _unread(layout)):
+    if any(is_period(header[c]) for c in layout.unread_positions):
         return not is_list
     if table is RECEIPTS or not layout.feed.is_own or "Forecast" in layout.columns:
         return False
     # "Wk no" and "Forecast pcs" are a list's headers, not two periods.
-    texts = [header[c] for c in _unread(layout) if isinstance(header[c], str)]
+    texts = [header[c] for c in layout.unread_positions if isinstance(header[c], str)]
     periods, figures = (sum(borrows_word(text, column) for text in texts) for column in table.columns[1:3])
     return len(present) == 1 and figures != 1 and (periods, len(texts)) != (1, 2)
 
@@ -208,7 +201,7 @@ def _has_required_columns(layout: Layout, log: Log) -> bool:
         for column in table.columns
         if column.required
         and not layout.has(column.name)
-        and not layout.has(_IN_PLACE_OF.get(column.name, ""))
+        and not layout.has(IN_PLACE_OF.get(column.name, ""))
     ]
     for column in absent:
         text = f"{layout.source} has no column {column.name}."
@@ -224,7 +217,7 @@ def _has_required_columns(layout: Layout, log: Log) -> bool:
 
 
 def _near_header(layout: Layout, column: Column) -> int | None:
-    texts = ((c, text_of(layout.grid.rows[layout.header][c])) for c in _unread(layout))
+    texts = ((c, text_of(layout.grid.rows[layout.header][c])) for c in layout.unread_positions)
     return next((c for c, text in texts if resembles(text, column) or borrows_word(text, column)), None)
 
 

@@ -59,6 +59,17 @@ class Layout:
         return [*self.columns.values(), *self.periods, *self.overdue, *self.across]
 
     @property
+    def unread_positions(self) -> list[int]:
+        """Of the headers that are neither read, known to be spare, nor settled in Mapping."""
+        settled = {*self.read_positions, *self.spare}
+        settled.update(c for c, rules in self.rules.items() if any(rule.column for rule in rules))
+        return [
+            c
+            for c, value in enumerate(self.grid.rows[self.header])
+            if c not in settled and not is_blank(value)
+        ]
+
+    @property
     def number_columns(self) -> list[int]:
         return [place for column in self.table.all_columns for place in self.places_of_numbers(column)]
 
