@@ -63,7 +63,7 @@ class Worker:
                 self._show_progress(app, book)
                 listener.join(_TICK_SECONDS)
             if job.wait():
-                log.write(f"The job ended with exit code {job.returncode:#x}.\n".encode())
+                log.write(f"Python ended with exit code {job.returncode}.\n".encode())
 
     def _listen(self, lines: Iterable[bytes]) -> None:
         for line in lines:

@@ -11,6 +11,7 @@ import xlwings as xw
 
 from mlclsp_xl.addin import ribbon
 from mlclsp_xl.addin.run_state import RunState
+from mlclsp_xl.addin.safe_log import safe_lines
 from mlclsp_xl.books.live.native import engine_module, prepare
 from tests.live.excel import Excel, com
 from tests.live.plants import CHEAPEST, NAME, rows_of, settings_of, tables
@@ -92,6 +93,8 @@ def test_a_crash_in_the_middle_of_writing_gets_a_message_and_excel_is_put_back(d
         "Python stopped unexpectedly while checking Plant.xlsx. The result sheets may be incomplete"
         in message
     )
+    reported = safe_lines(RunState(com.PID).log.read_text("utf-8", "replace"))
+    assert any(line.startswith("Python ended with exit code") for line in reported)
     assert settings_of(desk.excel) == AS_FOUND
 
 
