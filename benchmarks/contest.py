@@ -14,6 +14,7 @@ from benchmarks.targets import PEER_LIMIT
 from mlclsp_xl import solve
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 
 
@@ -47,5 +48,5 @@ def checked(problem: Problem, status: str, lots: Matrix | None) -> tuple[str, fl
     """The status and cost that the checker allows a solver to claim."""
     if lots is None or status not in ("optimal", "feasible"):
         return status, None
-    plan = check_plan(problem, lots)
+    plan = check_plan(problem, Plan(lots))
     return (status, plan.cost) if plan.feasible else (BROKEN, None)

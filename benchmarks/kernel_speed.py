@@ -1,7 +1,7 @@
 """The speed of the annealer and of the ascent, against another checkout of this project.
 
-Both do the same counted work, in turns, and the fastest turn of each counts. Over 3% slower gives exit
-code 1.
+Both do the same counted work, in turns, and the median of the turns' ratios counts. Over 3% slower gives
+exit code 1.
 """
 
 import os
@@ -19,8 +19,9 @@ from benchmarks.markdown import table
 from mlclsp_xl import solve
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.problem import Problem
-from mlclsp_xl.search.annealing import Annealer, Cooling
-from mlclsp_xl.search.first_plans import lot_for_lot
+from mlclsp_xl.search.annealing.population import Annealer
+from mlclsp_xl.search.construction.first_plans import lot_for_lot
+from mlclsp_xl.search.params import Cooling
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ("tempelmeier-e/G8151131", "pharma/SET5", "plant/200x26-rules")
@@ -30,7 +31,7 @@ EFFORT = 0.4
 
 def anneal(problem: Problem) -> None:
     annealer = Annealer(problem, np.zeros_like(problem.capacity), 0)
-    list(annealer.run(lot_for_lot(problem).lots, Cooling(0.35, 0.03), Budget(EFFORT, counted=True)))
+    list(annealer.run(lot_for_lot(problem), Cooling(0.35, 0.03), Budget(EFFORT, counted=True)))
 
 
 def ascend(problem: Problem) -> None:
@@ -70,16 +71,18 @@ def _seconds(server: subprocess.Popen[str], kernel: str, case: str) -> float:
 
 @click.command(help=__doc__)
 @click.option("--peer", required=True, type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--turns", default=9, show_default=True)
+@click.option("--turns", default=21, show_default=True)
 def main(peer: Path, turns: int) -> None:
     rows, ratios = [], []
+    if hasattr(os, "sched_setaffinity"):  # the cores of a virtual machine differ in speed
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     with _server(ROOT) as ours, _server(peer.resolve()) as theirs:
         for kernel in KERNELS:
             for case in CASES:
                 times = [[_seconds(server, kernel, case) for server in (ours, theirs)] for _ in range(turns)]
-                own, other = np.min(times, axis=0)
-                ratios.append(own / other)
-                rows.append([kernel, case, f"{own:.3f}", f"{other:.3f}", f"{own / other:.3f}"])
+                own, other = np.median(times, axis=0)
+                ratios.append(np.median([mine / peers for mine, peers in times]))
+                rows.append([kernel, case, f"{own:.3f}", f"{other:.3f}", f"{ratios[-1]:.3f}"])
     click.echo(table(["Kernel", "Case", "Our seconds", "Peer's", "Ours / peer"], rows, text_columns=2))
     sys.exit(0 if max(ratios) <= MOST_OF_PEER else 1)
 

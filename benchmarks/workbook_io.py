@@ -26,6 +26,7 @@ from mlclsp_xl.jobs.files import InputFile
 from mlclsp_xl.jobs.planning import read_task, stamp_now
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.model.result import Bounds, Prices, Result
 from mlclsp_xl.report import result_sheets
@@ -47,7 +48,7 @@ def _timed(seconds: Seconds, step: str) -> Iterator[None]:
 
 def _result(problem: Problem, lots: Matrix) -> Result:
     rng = np.random.default_rng(0)
-    plan = check_plan(problem, lots)
+    plan = check_plan(problem, Plan(lots))
     prices = Prices(rng.random(problem.capacity.shape), rng.random(problem.shape))
     bounds = Bounds(problem, 0, 0, 0, prices, (0.0,), False, 0)
     return Result("feasible", plan, bounds, 0.0, plan, (), (), problem.notes, (), 0)

@@ -16,10 +16,6 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = ["InputError", "Problem", "__version__", "bound", "evaluate", "plan", "propose_mapping", "read"]
 
-# The first import of the subpackage `bound` would hide the function `bound`, so get that over with.
-import_module("mlclsp_xl.bound")
-globals().pop("bound", None)
-
 
 def __getattr__(name: str) -> Any:
     """The API loads on first use, so that importing any other module stays quick."""

@@ -13,11 +13,12 @@ from mlclsp_xl.answers import BoundResult, Evaluation, PlanResult
 from mlclsp_xl.jobs.files import InputFile
 from mlclsp_xl.jobs.interrupt import interruptibly, stop_on_ctrl_c
 from mlclsp_xl.jobs.mapping import HEADER, rows_of
-from mlclsp_xl.jobs.tasks import Limits, Stop, Task, check_tolerance, compile_once, solve_task
+from mlclsp_xl.jobs.tasks import Limits, Task, check_tolerance, compile_once, solve_task
 from mlclsp_xl.model import problem as model
-from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.notes import warning_texts
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.tables import read_plan, read_problem
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.rules import read_rules
@@ -130,7 +131,7 @@ def plan(
     """
     _require_problem(problem)
     limits = Limits(time_limit, effort, seed)
-    task = Task(problem, None if start is None else _lot_sizes(problem, start))
+    task = Task(problem, None if start is None else _as_plan(problem, start))
     return PlanResult(_until_ctrl_c(lambda stop: solve_task(task, limits, stop=stop)))
 
 
@@ -164,7 +165,7 @@ def evaluate(problem: model.Problem, lots: Any) -> Evaluation:
     `lots` is a frame of items by periods, a dict of items' lots, or an array in the problem's order.
     """
     _require_problem(problem)
-    return Evaluation(check_plan(problem, _lot_sizes(problem, lots)))
+    return Evaluation(check_plan(problem, _as_plan(problem, lots)))
 
 
 def _require_problem(problem: object) -> None:
@@ -173,7 +174,7 @@ def _require_problem(problem: object) -> None:
         raise TypeError(f"Expected a Problem, from read() or Problem.from_frames(), not a {given}.")
 
 
-def _lot_sizes(problem: model.Problem, lots: Any) -> Matrix:
+def _as_plan(problem: model.Problem, lots: Any) -> Plan:
     from pandas import DataFrame, RangeIndex
 
     from mlclsp_xl.tables.frames import frame_grid

@@ -5,13 +5,15 @@ from functools import cache
 
 import numpy as np
 
-from mlclsp_xl.bound.kernel import CACHE
-from mlclsp_xl.bound.primal_dual import solve_bounds
-from mlclsp_xl.bound.wagner_whitin import cheapest_lots
+from mlclsp_xl.backends.kernels import CACHE
+from mlclsp_xl.bounds.lp_bound import solve_bounds
+from mlclsp_xl.bounds.single_item.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.problem import Problem
-from mlclsp_xl.search.annealing import Annealer, Cooling
-from mlclsp_xl.search.first_plans import priced_plan, runnable_part
+from mlclsp_xl.model.step_log import step
+from mlclsp_xl.search.annealing.population import Annealer
+from mlclsp_xl.search.construction.first_plans import priced_plan, runnable_part
+from mlclsp_xl.search.params import Cooling
 
 _LOCK = threading.Lock()
 
@@ -27,6 +29,7 @@ def compile_kernels() -> None:
 
 
 @cache
+@step("Loading the compiled solver")
 def _run_each_kernel() -> None:
     problem = Problem.from_arrays(
         [[0, 4, 5], [0, 0, 0]],
@@ -40,5 +43,5 @@ def _run_each_kernel() -> None:
     cheapest_lots(problem.demand[0], np.ones(3), np.ones(3))
     dual = solve_bounds(problem, Budget(0.01, counted=True), tolerance=1e-3)
     prices = dual.bounds.prices
-    lots = runnable_part(problem, priced_plan(problem, prices, dual.setups).lots).lots
-    list(Annealer(problem, prices.capacity, 0).run(lots, Cooling(1.0, 1.0), Budget(1e-5, counted=True)))
+    plan = runnable_part(problem, priced_plan(problem, prices, dual.setups))
+    list(Annealer(problem, prices.capacity, 0).run(plan, Cooling(1.0, 1.0), Budget(1e-5, counted=True)))

@@ -3,27 +3,33 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from mlclsp_xl.bound.primal_dual import solve_bounds
+from mlclsp_xl.bounds.lp_bound import solve_bounds
+from mlclsp_xl.bounds.params import DEFAULT_BOUND_PARAMS, BoundParams
 from mlclsp_xl.compiler import compile_kernels, kernels_ready
 from mlclsp_xl.model.arrays import Matrix
-from mlclsp_xl.model.budget import Budget
-from mlclsp_xl.model.checker import TOLERANCE, CheckedPlan, check_plan
+from mlclsp_xl.model.budget import Budget, Stop
+from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.explanations import explain
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
-from mlclsp_xl.model.result import Bounds, Prices, Progress, Result, Status
-from mlclsp_xl.search.causes import Diagnosis, diagnose, shortages_of
-from mlclsp_xl.search.first_plans import lot_for_lot
+from mlclsp_xl.model.result import Bounds, OnProgress, Prices, Progress, Result, Status
+from mlclsp_xl.model.step_log import step
+from mlclsp_xl.model.tolerances import TOLERANCE
+from mlclsp_xl.search.construction.first_plans import lot_for_lot
 from mlclsp_xl.search.incumbent import Incumbent
-from mlclsp_xl.search.schedule import Search
+from mlclsp_xl.search.params import DEFAULT_PARAMS, SearchParams
+from mlclsp_xl.search.shortages.causes import shortages_of
+from mlclsp_xl.search.shortages.diagnosis import Diagnosis, diagnose
+from mlclsp_xl.search.strategy import search
 
 __all__ = ["bound", "compile_kernels", "kernels_ready", "plan"]
 
-OnProgress = Callable[[Progress], None]
+_TRACE_SPACING = 1.007  # this ratio of times keeps about a hundred points for each doubling
 
 
 def plan(
@@ -32,32 +38,36 @@ def plan(
     time_limit: float | None = None,
     effort: float | None = None,
     seed: int | None = None,
+    start: Plan | None = None,
     start_lots: Matrix | None = None,
     start_prices: Prices | None = None,
     threads: int = 2,
     progress: OnProgress | None = None,
-    stop: Callable[[], bool] | None = None,
+    stop: Stop | None = None,
+    params: SearchParams = DEFAULT_PARAMS,
 ) -> Result:
     """The best plan found, checked, with its bounds. What is left out comes from the problem's settings.
 
-    `effort` replaces the time limit by counted work, about a second a unit. `start_lots` stays the plan
-    unless it breaks a rule or a cheaper one is found. `progress` and `stop` are called from any thread.
+    `effort` replaces the time limit by counted work, about a second a unit. `start` stays the plan unless
+    it breaks a rule or a cheaper one is found; `start_lots` gives one by its lot sizes alone. `progress`
+    and `stop` are called from any thread.
     """
     compile_kernels()
-    seed = problem.settings.seed if seed is None else seed
+    params = replace(params, seed=problem.settings.seed if seed is None else seed, threads=threads)
+    start = start if start_lots is None else Plan(start_lots)
     trace = _Trace(progress)
     budget = _budget(problem.settings.time_limit if time_limit is None else time_limit, effort, stop)
     best = Incumbent(problem, trace.record)
-    earlier = None if start_lots is None else best.offer(check_plan(problem, start_lots))
-    baseline = best.offer(lot_for_lot(problem))
-    bounds = Search(best, seed, threads, earlier).run(budget, start_prices)
+    with step("Lot-for-lot" if start is None else "The earlier plan and lot-for-lot"):
+        earlier = None if start is None else best.offer(check_plan(problem, start))
+        baseline = best.offer(lot_for_lot(problem))
+    bounds = search(best, budget, params, earlier, start_prices)
     trace.close()  # after Stop, a thread may still be ending
     best = best.fork()
     best.offer_bound(bounds.lower_bound or 0.0)
     if best.plan is None:
-        near_miss = None if best.near_miss is None else best.near_miss.lots
-        tried = [lots for lots in (start_lots, near_miss) if lots is not None]
-        found = diagnose(problem, tried, budget, seed, threads)
+        tried = [each for each in (start, best.last_infeasible) if each is not None]
+        found = diagnose(problem, tried, budget, params)
         best.offer(found.plan)
     else:
         found = Diagnosis(best.plan, shortages_of(best.plan), ())
@@ -73,7 +83,7 @@ def plan(
         notes=(*problem.notes, *explain(*found)),
         trace=trace.finish(best.cost, best.bound),
         seconds=trace.seconds,
-        lots_changed=None if start_lots is None else _lots_changed(start_lots, found.plan),
+        lots_changed=None if start is None else _lots_changed(start, found.plan),
     )
 
 
@@ -85,36 +95,42 @@ def bound(
     effort: float | None = None,
     method: Literal["primal-dual", "paper"] = "primal-dual",
     progress: OnProgress | None = None,
-    stop: Callable[[], bool] | None = None,
+    stop: Stop | None = None,
+    params: BoundParams = DEFAULT_BOUND_PARAMS,
 ) -> Bounds:
-    """The bounds up to the paper's LP, within `tolerance` of its optimum, and their prices."""
+    """The bounds up to the paper's LP, within `tolerance` of its optimum, and their prices.
+
+    Without a `time_limit` it has the problem's, and at least a minute if it is to reach the optimum itself.
+    """
     compile_kernels()
-    trace = _Trace(progress)
+    trace, best = _Trace(progress), Incumbent(problem)
     if time_limit is None:
-        # Asking for the optimum itself lifts the planning limit to a minute.
-        exact = tolerance <= 1e-6 or method == "paper"
-        time_limit = max(problem.settings.time_limit, 60.0 * exact)
+        time_limit = problem.settings.time_limit
+        if tolerance <= params.exact_tolerance or method == "paper":
+            time_limit = max(time_limit, params.exact_seconds)
+
+    def on_bound(value: float) -> None:
+        best.offer_bound(value)  # for the log of steps
+        trace.record(math.inf, value)
+
+    budget = _budget(time_limit, effort, stop)
     return solve_bounds(
-        problem,
-        _budget(time_limit, effort, stop),
-        tolerance=tolerance,
-        method=method,
-        on_bound=lambda value: trace.record(math.inf, value),
+        problem, budget, tolerance=tolerance, method=method, on_bound=on_bound, params=params
     ).bounds
 
 
-def _budget(time_limit: float, effort: float | None, stop: Callable[[], bool] | None) -> Budget:
+def _budget(time_limit: float, effort: float | None, stop: Stop | None) -> Budget:
     return Budget(time_limit, stop=stop) if effort is None else Budget(effort, counted=True, stop=stop)
 
 
 def _status(best: Incumbent) -> Status:
     if best.plan is None:
-        return "infeasible" if best.settled else "unresolved"
-    return "optimal" if best.settled else "feasible"
+        return "infeasible" if best.is_settled else "unresolved"
+    return "optimal" if best.is_settled else "feasible"
 
 
-def _lots_changed(before: Matrix, after: CheckedPlan) -> int:
-    return int(np.count_nonzero(np.abs(after.lots - before) > TOLERANCE))
+def _lots_changed(before: Plan, after: Plan) -> int:
+    return int(np.count_nonzero(np.abs(after.lots - before.lots) > TOLERANCE))
 
 
 class _Trace:
@@ -154,8 +170,7 @@ class _Trace:
         point = Progress(
             self.seconds, self._cost if self._cost < math.inf else None, min(self._bound, self._cost)
         )
-        # Keep about a hundred points for each doubling of the time.
-        if len(self._points) > 1 and point.seconds < 1.007 * self._points[-2].seconds:
+        if len(self._points) > 1 and point.seconds < _TRACE_SPACING * self._points[-2].seconds:
             self._points.pop()
         self._points.append(point)
         if self._on_progress:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import mlclsp_xl
 from mlclsp_xl import jobs
 from mlclsp_xl.books.xlsx_file import XlsxFile
 
@@ -16,13 +17,14 @@ SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["set
 FOLDERS = {package: ROOT / folder for package, folder in SETUP["package-dir"].items()}
 HEAVY = {"numba", "llvmlite", "highspy", "scipy", "pandas", "xlwings", "distributed"}
 
-SOLVER = {"model", "bound", "search", "compiler"}
+SOLVER = {"model", "backends", "bounds", "search", "compiler"}
 SHEETS = {"model", "tables", "report", "books"}
 BELOW_JOBS = {"solve", "workbook", *SHEETS}
 MAY_IMPORT = {
     "model": set(),
-    "bound": {"model"},
-    "search": {"model", "bound"},
+    "backends": {"model"},
+    "bounds": {"model", "backends"},
+    "search": {"model", "backends", "bounds"},
     "compiler": SOLVER,
     "solve": SOLVER,
     "tables": {"model"},
@@ -33,7 +35,7 @@ MAY_IMPORT = {
     "answers": {"model", "report"},
     "api": {"answers", "jobs", *BELOW_JOBS},
     "addin": {"jobs", "udfs", *BELOW_JOBS},
-    "udfs": {"bound", *BELOW_JOBS},
+    "udfs": {"bounds", *BELOW_JOBS},
     "cli": {"addin", "jobs", *BELOW_JOBS},
     "__init__": {"model", "api"},
     "__main__": {"cli"},
@@ -101,10 +103,5 @@ def test_importing_the_package_loads_no_library(tmp_path):
     assert loaded_by("import mlclsp_xl", tmp_path) & {"numpy", "click", *HEAVY} == set()
 
 
-def test_the_function_bound_is_not_hidden_by_the_subpackage():
-    import mlclsp_xl
-    from mlclsp_xl import api
-    from mlclsp_xl.bound import wagner_whitin
-
-    assert wagner_whitin.__package__ == "mlclsp_xl.bound"
-    assert mlclsp_xl.bound is api.bound
+def test_no_exported_name_is_also_a_module():
+    assert set(mlclsp_xl.__all__).isdisjoint(layer(module) for module, _ in modules())

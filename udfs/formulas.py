@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mlclsp_xl import solve
-from mlclsp_xl.bound.wagner_whitin import cheapest_lots
+from mlclsp_xl.bounds.single_item.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.notes import InputError, Note

@@ -72,7 +72,7 @@ def objective_constant(problem: Problem) -> float:
 
 def _our_plan(problem: Problem, effort: float) -> Row:
     result = solve.plan(problem, effort=effort, seed=0)
-    plan = check_plan(problem, result.plan.lots)
+    plan = check_plan(problem, result.plan)
     return {
         "Plan": plan.cost if plan.feasible else math.nan,
         "status": result.status,

@@ -7,9 +7,10 @@ import highspy
 import numpy as np
 
 from benchmarks.shortest_path import shortest_path_model
-from mlclsp_xl.bound.wagner_whitin import cheapest_lots
+from mlclsp_xl.bounds.single_item.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan, check_plan, taken_by_parents
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 
 LR_ITERATIONS = 30
@@ -32,7 +33,7 @@ class _Hours(NamedTuple):
 
 def mww(problem: Problem) -> CheckedPlan:
     """McLaren's modified Wagner-Whitin: one pass, parents first, blind to capacity."""
-    return check_plan(problem, _item_by_item(problem, np.zeros(problem.shape[1])))
+    return check_plan(problem, Plan(_item_by_item(problem, np.zeros(problem.shape[1]))))
 
 
 def mclaren_setup_costs(problem: Problem) -> Vector:
@@ -57,11 +58,11 @@ def lagrangean_heuristic(problem: Problem) -> CheckedPlan | None:
     step = problem.setup_cost[problem.routing.item].sum() / capacity.mean()
     for _ in range(LR_ITERATIONS):
         for highest in range(bottleneck, -1, -1):
-            plan = check_plan(problem, _item_by_item(problem, prices, range(highest, bottleneck + 1)))
+            plan = check_plan(problem, Plan(_item_by_item(problem, prices, range(highest, bottleneck + 1))))
             if plan.feasible:
                 plans.append(plan)
                 break
-        relaxed = check_plan(problem, _item_by_item(problem, prices))
+        relaxed = check_plan(problem, Plan(_item_by_item(problem, prices)))
         overload = (relaxed.setup_hours + relaxed.run_hours)[0] - capacity
         prices = np.maximum(prices + step * overload / max(np.abs(overload).max(), _DUST), 0)
         step *= _STEP_DECAY

@@ -12,9 +12,10 @@ from mlclsp_xl.cli.outputs import Outputs, check_target, warn_if_open
 from mlclsp_xl.jobs.files import InputFile
 from mlclsp_xl.jobs.interrupt import interruptibly, stop_on_ctrl_c
 from mlclsp_xl.jobs.planning import BASE, read_book
-from mlclsp_xl.jobs.tasks import Stop, with_notes
+from mlclsp_xl.jobs.tasks import with_notes
 from mlclsp_xl.jobs.ticking import ticking
 from mlclsp_xl.jobs.workers import LocalWorkers, Workers
+from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.notes import LotsError
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report.wording import progress_text

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from mlclsp_xl.books.protocol import Book
 from mlclsp_xl.jobs.planning import BASE, edit_warnings, read_problems, stamp_now, task_for
-from mlclsp_xl.jobs.tasks import NO_OVERRIDES, Limits, Stop, Task, never, with_notes
+from mlclsp_xl.jobs.tasks import NO_OVERRIDES, Limits, Task, with_notes
 from mlclsp_xl.jobs.workers import LocalWorkers, Outcome, Workers
+from mlclsp_xl.model.budget import Stop, never
 from mlclsp_xl.model.notes import InputError, LotsError, Note
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.model.result import Progress, Result
@@ -93,7 +94,7 @@ def _from_base(problem: Problem, base: Result) -> Task:
     known = base.problem
     if (problem.items, problem.periods) != (known.items, known.periods):
         return Task(problem)
-    return Task(problem, base.plan.lots, base.bounds.prices if problem.resources == known.resources else None)
+    return Task(problem, base.plan, base.bounds.prices if problem.resources == known.resources else None)
 
 
 def _left_out(ended: Mapping[str, Result | LotsError]) -> list[Note]:

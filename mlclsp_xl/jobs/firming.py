@@ -6,9 +6,10 @@ from mlclsp_xl.books.new_rows import firm_lots_sheet
 from mlclsp_xl.books.protocol import Book, FirmLot
 from mlclsp_xl.jobs.planning import stale_warnings
 from mlclsp_xl.model.arrays import Matrix
-from mlclsp_xl.model.checker import TOLERANCE
 from mlclsp_xl.model.notes import InputError, Note
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.report.wording import counted, first_few
 from mlclsp_xl.tables import read_plan, read_problem
 from mlclsp_xl.tables.mapping.feeds import ignores
@@ -26,7 +27,7 @@ def firm(book: Book, periods: int) -> str:
         raise _refusal(
             "Mapping says to ignore FirmLots, so firm lots would not be kept. Remove that row first."
         )
-    lots = _planned_lots(book, problem)[:, :periods]
+    lots = _shown_plan(book, problem).lots[:, :periods]
     is_new = (lots > 0) & np.isnan(problem.firm_lots[:, :periods])
     labels = problem.period_labels or problem.periods
     rows = [FirmLot(problem.items[i], labels[t], float(lots[i, t])) for t, i in np.argwhere(is_new.T)]
@@ -36,8 +37,8 @@ def firm(book: Book, periods: int) -> str:
     return " ".join(filter(None, [done, _differences(problem, lots), _advice(problem, periods)]))
 
 
-def _planned_lots(book: Book, problem: Problem) -> Matrix:
-    """As the sheet has them now, with any that the planner has typed over."""
+def _shown_plan(book: Book, problem: Problem) -> Plan:
+    """As the sheet has it now, with any lots that the planner has typed over."""
     grid = book.read_result("LotPlan")
     if grid is None:
         raise _refusal("This workbook holds no plan to firm. Plan it first.")

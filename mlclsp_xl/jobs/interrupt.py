@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import TypeVar
 
-from mlclsp_xl.jobs.tasks import Stop, never
+from mlclsp_xl.model.budget import Stop, never
 
 _Answer = TypeVar("_Answer")
 _ECHO_SECONDS = 0.5  # a launcher may pass on the very Ctrl-C that the terminal also delivers

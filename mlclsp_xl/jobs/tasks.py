@@ -4,24 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
-from mlclsp_xl.jobs.ticking import OnProgress, ticking
-from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.jobs.ticking import ticking
+from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.notes import Note
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
-from mlclsp_xl.model.result import Prices, Result
+from mlclsp_xl.model.result import OnProgress, Prices, Result
 
-Stop = Callable[[], bool]
 MAX_SEED = 2**32 - 1
-
-
-def never() -> bool:
-    return False
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     problem: Problem
-    start_lots: Matrix | None = None
+    start: Plan | None = None
     start_prices: Prices | None = None
 
 
@@ -80,7 +76,7 @@ def solve_task(
             time_limit=limits.time_limit,
             effort=limits.effort,
             seed=limits.seed,
-            start_lots=task.start_lots,
+            start=task.start,
             start_prices=task.start_prices,
             threads=threads,
             progress=report,

@@ -2,12 +2,11 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mlclsp_xl.model.result import Progress
+from mlclsp_xl.model.result import OnProgress, Progress
 
-OnProgress = Callable[[Progress], None]
 TICK_SECONDS = 0.5
 
 

@@ -1,1 +1,1 @@
-"""The ground floor: problems, the plan checker and results. Imports nothing else of ours."""
+"""The ground floor: problems, plans, the checker and results. Imports nothing else of ours."""

@@ -4,8 +4,10 @@ import math
 import time
 from collections.abc import Callable
 
+Stop = Callable[[], bool]  # true once the work is to end early
 
-def _never() -> bool:
+
+def never() -> bool:
     return False
 
 
@@ -16,12 +18,10 @@ class Budget:
     estimate their work from sizes and iteration counts; nothing may then depend on the clock.
     """
 
-    def __init__(
-        self, seconds: float = math.inf, *, counted: bool = False, stop: Callable[[], bool] | None = None
-    ) -> None:
+    def __init__(self, seconds: float = math.inf, *, counted: bool = False, stop: Stop | None = None) -> None:
         self.seconds = seconds
         self.counted = counted
-        self.stopped = stop or _never
+        self.stopped = stop or never
         self._started = time.perf_counter()
         self._spent = 0.0
         self._whole: Budget | None = None
@@ -46,10 +46,6 @@ class Budget:
 
     def part(self, seconds: float) -> "Budget":
         """Up to this much of what is left, for one step. What it spends counts here too."""
-        part = self.beside(seconds)
+        part = Budget(min(seconds, self.left), counted=self.counted, stop=self.stopped)
         part._whole = self
         return part
-
-    def beside(self, seconds: float = math.inf) -> "Budget":
-        """Up to this much of what is left, for another thread. What it spends does not count here."""
-        return Budget(min(seconds, self.left), counted=self.counted, stop=self.stopped)

@@ -1,6 +1,7 @@
 """The independent checker: setups, stock, load, cost and broken rules, from lot sizes alone.
 
-It shares no code with the search, and reads the rules from the problem's own columns.
+It shares no code with the bounds or the search: it reads the rules from the problem's own columns, and uses
+nothing of `rules`. So a mistake there cannot hide here.
 """
 
 from collections.abc import Iterator
@@ -11,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.tolerances import NOISE, TOLERANCE
 from mlclsp_xl.model.violations import Rule, Violation
 
-TOLERANCE = 1e-6  # of a unit or an hour
 _ROUNDING = 4e-15  # floating point cannot hold 1e-6 beside billions of units
 
 
@@ -26,11 +28,10 @@ class Costs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CheckedPlan:
-    """A plan and all that follows from it."""
+class CheckedPlan(Plan):
+    """A plan and all that follows from it. Only `check_plan` makes one."""
 
     problem: Problem
-    lots: Matrix
     stock: Matrix  # on hand at each period's end
     backlog: Matrix  # demand waiting at each period's end
     unmet: Matrix  # demand never served, in the period that asked for it
@@ -49,6 +50,17 @@ class CheckedPlan:
         return not self.breaches
 
     @property
+    def material_feasible(self) -> bool:
+        """It keeps every rule but capacity."""
+        return self.breaches.keys() <= {Rule.CAPACITY}
+
+    @property
+    def free_hours(self) -> Matrix:
+        """What each resource has left in each period, with all the overtime that is allowed."""
+        problem = self.problem
+        return problem.capacity + problem.overtime_limit[:, None] - self.setup_hours - self.run_hours
+
+    @property
     def runnable(self) -> bool:
         """The plant can run it, though it may miss demand, dip into safety stock or cut firm lots."""
         firm_excess = np.nan_to_num(self.lots - self.problem.firm_lots).max(initial=0) > TOLERANCE
@@ -65,23 +77,23 @@ class CheckedPlan:
         return tuple(sorted(found, key=lambda violation: violation.period))
 
 
-def check_plan(problem: Problem, lots: Matrix) -> CheckedPlan:
-    """Judge any plan under all the planning rules. `lots` holds finite sizes of 0 or more."""
-    lots = np.array(lots, dtype=float)
+def check_plan(problem: Problem, plan: Plan) -> CheckedPlan:
+    """Judge any plan under all the planning rules."""
+    lots = np.array(plan.lots, dtype=float)
     if lots.shape != problem.shape or not np.isfinite(lots).all() or (lots < 0).any():
         raise ValueError("a plan needs one finite lot size of 0 or more for each item and period")
-    supply = problem.opening_stock[:, None] + np.cumsum(problem.receipts + arrivals(problem, lots), axis=1)
+    supply = problem.opening_stock[:, None] + np.cumsum(problem.receipts + _arrivals(problem, lots), axis=1)
     slack = TOLERANCE + _ROUNDING * supply[:, -1:]
-    spare = supply - np.cumsum(taken_by_parents(problem, lots), axis=1)
+    spare = supply - np.cumsum(_taken_by_parents(problem, lots), axis=1)
     missing = np.maximum.accumulate(np.maximum(-spare, 0), axis=1)
     stock, backlog, unmet = _serve_demand(problem, spare + missing, slack)
     setup_hours, run_hours = _hours(problem, lots)
     extra_hours = np.maximum(setup_hours + run_hours - problem.capacity, 0)
     overtime_hours = np.minimum(extra_hours, problem.overtime_limit[:, None])
-    overtime_hours[overtime_hours < 1e-9] = 0
+    overtime_hours[overtime_hours < NOISE] = 0
 
     late = problem.may_be_late[:, None]
-    under_floor = np.maximum(problem.stock_floor - stock, 0)
+    under_floor = np.maximum(_floors(problem) - stock, 0)
     late_rate = np.where(problem.may_be_late, problem.late_cost, 0)
     costs = Costs(
         setup=float(problem.setup_cost @ (lots > 0).sum(axis=1)),
@@ -102,20 +114,26 @@ def check_plan(problem: Problem, lots: Matrix) -> CheckedPlan:
         if (excess > TOLERANCE).any()
     }
     return CheckedPlan(
-        problem, lots, stock, backlog, unmet, setup_hours, run_hours, overtime_hours, costs, breaches
+        lots, problem, stock, backlog, unmet, setup_hours, run_hours, overtime_hours, costs, breaches
     )
 
 
-def arrivals(problem: Problem, lots: Matrix) -> Matrix:
+def _arrivals(problem: Problem, lots: Matrix) -> Matrix:
     """The lots, moved from the period in which they start to that in which they arrive."""
     start = np.arange(lots.shape[1]) - problem.lead_time[:, None]
     return np.take_along_axis(lots, np.maximum(start, 0), axis=1) * (start >= 0)
 
 
-def taken_by_parents(problem: Problem, lots: Matrix) -> Matrix:
+def _taken_by_parents(problem: Problem, lots: Matrix) -> Matrix:
     taken = np.zeros_like(lots)
     np.add.at(taken, problem.bom.component, problem.bom.quantity[:, None] * lots[problem.bom.parent])
     return taken
+
+
+def _floors(problem: Problem) -> Matrix:
+    """Safety stock applies once the frozen periods and the longest chain of lead times have passed."""
+    since = np.arange(len(problem.periods)) - problem.frozen_periods - problem.cumulative_lead_time[:, None]
+    return np.where(since >= 0, problem.safety_stock[:, None], 0.0)
 
 
 def _serve_demand(problem: Problem, spare: Matrix, slack: Matrix) -> tuple[Matrix, Matrix, Matrix]:

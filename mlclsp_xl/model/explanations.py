@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mlclsp_xl.model.arrays import Vector
-from mlclsp_xl.model.checker import TOLERANCE, CheckedPlan, check_plan
+from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.notes import Note, amount
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.model.result import ExtraHours, Shortage
+from mlclsp_xl.model.rules import firm_quantities, lot_hours
+from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.model.violations import Rule
 
 _BECAUSE = {
@@ -46,7 +49,9 @@ def _lead_times(problem: Problem, item: int) -> str:
     chain = []
     while True:
         if lead_time := problem.lead_time[item]:
-            chain.append(f"{problem.items[item]} takes {lead_time} period{'s' * int(lead_time > 1)}")
+            chain.append(
+                f"{problem.items[item]} takes {lead_time} {'periods' if lead_time > 1 else 'period'}"
+            )
         components = problem.bom.component[problem.bom.parent == item]
         if not len(components):
             break
@@ -57,7 +62,8 @@ def _lead_times(problem: Problem, item: int) -> str:
 
 def _extra_hours(problem: Problem, extra: ExtraHours) -> Note:
     name, hours = problem.resources[extra.resource], amount(extra.hours)
-    text = f"{name} needs {hours} more hour{'s' * (hours != '1')} in period {problem.periods[extra.period]}."
+    unit = "hour" if hours == "1" else "hours"
+    text = f"{name} needs {hours} more {unit} in period {problem.periods[extra.period]}."
     return Note(text, problem.origins.cells("Capacity", name, extra.period), "shortage")
 
 
@@ -65,7 +71,7 @@ def _cut_firm_lots(plan: CheckedPlan) -> Iterator[Note]:
     if Rule.FIRM_LOT not in plan.breaches:
         return
     problem = plan.problem
-    firm_alone = check_plan(problem, np.nan_to_num(problem.firm_lots))
+    firm_alone = check_plan(problem, Plan(firm_quantities(problem)))
     for resource, period in np.argwhere(firm_alone.breaches.get(Rule.CAPACITY, np.zeros((0, 0)))):
         users = problem.routing.item[problem.routing.resource == resource]
         names = [problem.items[item] for item in users if problem.firm_lots[item, period] > 0]
@@ -91,13 +97,13 @@ def _what_it_lacks(plan: CheckedPlan, item: int, period: int) -> str:
     """The resources and components that the plan would run out of if this lot were made in full."""
     problem = plan.problem
     cut = problem.firm_lots[item, period] - plan.lots[item, period]
-    free = problem.capacity[:, period] + problem.overtime_limit
-    free = free - plan.setup_hours[:, period] - plan.run_hours[:, period]
-    lacks = [
-        f"hours on {problem.resources[resource]}"
-        for user, resource, setup_time, unit_time in zip(*problem.routing, strict=True)
-        if user == item and unit_time * cut + setup_time * (plan.lots[item, period] == 0) > free[resource]
-    ]
+    now = plan.lots[:, [period]]
+    in_full = now.copy()
+    in_full[item] += cut
+    more_hours = (lot_hours(problem, in_full) - lot_hours(problem, now))[:, 0]
+    routing, free = problem.routing, plan.free_hours[:, period]
+    is_short = (routing.item == item) & (more_hours > free[routing.resource])
+    lacks = [f"hours on {problem.resources[resource]}" for resource in routing.resource[is_short]]
     rows = problem.bom.parent == item
     lacks += [
         problem.items[component]

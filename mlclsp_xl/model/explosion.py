@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Vector
+from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.problem import Problem
 
 
@@ -18,3 +18,10 @@ def over_components(problem: Problem, rate: Vector) -> Vector:
     """For each item, the sum of a rate per unit over the direct components of one unit."""
     bom = problem.bom
     return np.bincount(bom.parent, bom.quantity * rate[bom.component], len(rate)).astype(float)
+
+
+def dependent_demand(problem: Problem, lots: Matrix) -> Matrix:
+    """What these lots take of each component, in the periods in which they start."""
+    bom, demand = problem.bom, np.zeros(problem.shape)
+    np.add.at(demand, bom.component, lots[bom.parent] * bom.quantity[:, None])
+    return demand

@@ -1,7 +1,7 @@
 """A planning problem as frozen arrays. Items, resources and periods are indices into its labels."""
 
 import datetime
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -10,6 +10,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note, Origins
+from mlclsp_xl.model.tolerances import steps_to_cover, steps_within
 
 PeriodLabel = str | int | float | datetime.date
 _Array = TypeVar("_Array", bound=np.ndarray)
@@ -132,15 +133,19 @@ class Problem:
         return _longest_chain(self.bom.component, self.bom.parent, self.lead_time)
 
     @cached_property
+    def earliest_arrival(self) -> Indices:
+        """The first period in which a new lot can arrive, if all its components are new lots too."""
+        return self.frozen_periods + self.cumulative_lead_time
+
+    @cached_property
     def may_be_late(self) -> Mask:
         return _frozen(np.isfinite(self.late_cost))
 
     @cached_property
     def stock_floor(self) -> Matrix:
         """Safety stock in the periods where it applies. It is soft for an item that may be late."""
-        start = self.frozen_periods + self.cumulative_lead_time
-        applies = np.arange(len(self.periods)) >= start[:, None]
-        return _frozen(applies * self.safety_stock[:, None])
+        applies = np.arange(len(self.periods)) >= self.earliest_arrival[:, None]
+        return _frozen(np.where(applies, self.safety_stock[:, None], 0.0))
 
     @cached_property
     def fixed_lots(self) -> Matrix:
@@ -154,17 +159,12 @@ class Problem:
         """Each item's smallest and largest new lot, on its multiple. An empty range allows no new lot."""
         on_multiple = self.lot_multiple > 0
         step = np.where(on_multiple, self.lot_multiple, 1.0)
-        smallest = np.maximum(np.ceil(self.min_lot / step * (1 - 1e-15) - 1e-9), 1) * step
-        largest = np.floor(self.max_lot / step * (1 + 1e-15) + 1e-9) * step
+        smallest = np.maximum(steps_to_cover(self.min_lot, step), 1) * step
+        largest = steps_within(self.max_lot, step) * step
         return (
             _frozen(np.where(on_multiple, smallest, self.min_lot)),
             _frozen(np.where(on_multiple, largest, self.max_lot)),
         )
-
-
-def without_capacity(problem: Problem) -> Problem:
-    """The same problem, where no item takes any hours."""
-    return replace(problem, routing=Routing(*_columns((), 4)))
 
 
 _ITEM_DEFAULTS = {

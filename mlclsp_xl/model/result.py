@@ -1,5 +1,6 @@
 """What a solve returns: bounds with their prices, and a checked plan."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -7,6 +8,7 @@ from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import Note, warning_texts
 from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.tolerances import NOISE
 
 Status = Literal["optimal", "feasible", "infeasible", "unresolved"]
 Cause = Literal["hours", "lead time", "firm lot", "frozen period", "lot rule", "cost", "search"]
@@ -30,15 +32,18 @@ class Progress(NamedTuple):
         return relative_gap(self.cost, self.lower_bound)
 
 
+OnProgress = Callable[[Progress], None]
+
+
 def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
     if cost is None or lower_bound is None:
         return None
-    return max(cost - lower_bound, 0.0) / cost if cost > 1e-9 else 0.0
+    return max(cost - lower_bound, 0.0) / cost if cost > NOISE else 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """The ladder of lower bounds on the true cost, and the prices that prove its third rung."""
+    """Lower bounds on the true cost, weakest first, and the prices that prove `primal_dual`."""
 
     problem: Problem
     single_item: float  # the paper's LBO
@@ -49,7 +54,7 @@ class Bounds:
     converged: bool
     seconds: float
     proves_infeasible: bool = False
-    capacitated_lots: float | None = None  # the rung on which a lot must fit its period's hours
+    capacitated_lots: float | None = None  # the bound in which each lot must also fit its period's hours
 
     @property
     def lower_bound(self) -> float | None:
@@ -60,7 +65,7 @@ class Bounds:
     def to_dict(self) -> dict[str, Any]:
         """The JSON keys that need no plan."""
         problem = self.problem
-        ladder = {
+        by_name = {
             "single_item": self.single_item,
             "uncapacitated": self.uncapacitated,
             "primal_dual": self.primal_dual,
@@ -71,7 +76,7 @@ class Bounds:
         )
         return {
             "lower_bound": self.lower_bound,
-            "bounds": ladder,
+            "bounds": by_name,
             "periods": list(problem.periods),
             "capacity_prices": dict(zip(problem.resources, self.prices.capacity.tolist(), strict=True)),
             "item_prices": dict(zip(problem.items, self.prices.item.tolist(), strict=True)),

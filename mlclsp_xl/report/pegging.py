@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix
-from mlclsp_xl.model.checker import TOLERANCE, CheckedPlan
+from mlclsp_xl.model.checker import CheckedPlan
+from mlclsp_xl.model.tolerances import TOLERANCE
 
 
 class Use(IntEnum):

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from mlclsp_xl.model.checker import TOLERANCE
 from mlclsp_xl.model.notes import Note, amount
 from mlclsp_xl.model.result import Cause, Progress, Result
+from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.model.violations import Rule
 from mlclsp_xl.report.cells import periods_of, shorten
 

@@ -1,1 +1,1 @@
-"""The plan search: first plans, annealing, and LP and MILP steps. Imports model and bound."""
+"""The search for a plan. `strategy` has the whole course of a run, and `params` every tuned number."""

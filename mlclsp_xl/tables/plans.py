@@ -6,6 +6,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.notes import InputError
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.labels import read_label
@@ -23,7 +24,7 @@ from mlclsp_xl.tables.shape.layout import Layout, is_empty
 _PLAN = replace(DEMAND, name="The plan", columns=FIRM_LOTS.columns, extras=())
 
 
-def read_plan(grid: Grid, problem: Problem) -> Matrix:
+def read_plan(grid: Grid, problem: Problem) -> Plan:
     """Lots with one column per period, as a list like FirmLots, or as bare numbers in the problem's shape.
 
     An item without a row has no lots. Raises InputError with every fault.
@@ -39,10 +40,10 @@ def read_plan(grid: Grid, problem: Problem) -> Matrix:
     if layout := find_table(_PLAN, grid, items, log):
         (_add_columns if layout.periods else _add_list)(lots, Columns(layout, log), items, calendar)
     log.raise_errors()
-    return lots
+    return Plan(lots)
 
 
-def read_previous_plan(grid: Grid, problem: Problem) -> Matrix | None:
+def read_previous_plan(grid: Grid, problem: Problem) -> Plan | None:
     """The lots of those items and periods that the problem still has; None if there are no such."""
     log, items = Log(), Codes("Costs", problem.items)
     try:
@@ -59,7 +60,7 @@ def read_previous_plan(grid: Grid, problem: Problem) -> Matrix | None:
     columns = Columns(replace(layout, rows=tuple(row_of.values())), log)
     lots = np.zeros(problem.shape)
     lots[np.ix_(list(row_of), list(column_of))] = columns.block(list(column_of.values()), blank_is_zero=True)
-    return np.nan_to_num(lots)
+    return Plan(np.nan_to_num(lots))
 
 
 def _calendar(problem: Problem) -> Calendar:

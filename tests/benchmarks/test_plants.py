@@ -7,6 +7,7 @@ import mlclsp_xl
 from benchmarks.csv_case import write_csv_folder
 from benchmarks.plants import exploded, generated_plant, plant_and_plan
 from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 from tests.random_cases import random_problem
 
@@ -15,7 +16,8 @@ from tests.random_cases import random_problem
 @pytest.mark.parametrize("size", [(10, 3), (13, 7), (50, 12), (200, 26)])
 def test_every_plant_has_a_plan(size, with_rules):
     for seed in range(5):
-        assert check_plan(*plant_and_plan(*size, seed, with_rules)).feasible, seed
+        problem, lots = plant_and_plan(*size, seed, with_rules)
+        assert check_plan(problem, Plan(lots)).feasible, seed
 
 
 def test_a_plant_follows_its_design():
@@ -64,6 +66,6 @@ def test_every_rule_survives_the_csv_files(tmp_path):
             continue
         read = mlclsp_xl.read(write_csv_folder(problem, tmp_path))
         lots = np.random.default_rng(seed).integers(0, 40, problem.shape)
-        before, after = check_plan(problem, lots), check_plan(read, lots)
+        before, after = check_plan(problem, Plan(lots)), check_plan(read, Plan(lots))
         assert after.costs == pytest.approx(before.costs), seed
         assert list(map(str, after.violations)) == list(map(str, before.violations)), seed

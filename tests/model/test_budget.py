@@ -48,14 +48,6 @@ def test_a_part_is_at_most_what_is_left_and_its_work_counts_in_every_whole():
     assert (part.left, whole.left) == (1, 1)
 
 
-def test_work_beside_a_budget_does_not_count_in_it():
-    whole = Budget(10, counted=True)
-    whole.spend(2)
-    beside = whole.beside()
-    beside.spend(5)
-    assert (beside.left, whole.left) == (3, 8)
-
-
 def test_a_timed_part_starts_its_own_clock(clock):
     whole = Budget(10)
     clock.now += 3
@@ -68,7 +60,7 @@ def test_a_timed_part_starts_its_own_clock(clock):
 def test_stop_ends_a_budget_and_all_that_came_from_it(counted):
     stop = Event()
     whole = Budget(counted=counted, stop=stop.is_set)
-    budgets = [whole, whole.part(1e6), whole.beside()]
+    budgets = [whole, whole.part(1e6), whole.part(1e6).part(1)]
     assert not any(budget.expired for budget in budgets)
     stop.set()
     assert all(budget.expired for budget in budgets)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.model.violations import Rule
 from tests.exact_model import exact_cost, exact_optimum
@@ -43,7 +44,7 @@ def nudged(rng, problem, lots):
 def test_optimal_lots_pass_at_the_same_cost(rules):
     feasible = {seed: (problem, *optimum) for seed, (problem, optimum) in solved(rules).items() if optimum}
     for seed, (problem, cost, lots) in feasible.items():
-        plan = check_plan(problem, lots)
+        plan = check_plan(problem, Plan(lots))
         assert plan.feasible, seed
         assert plan.cost == pytest.approx(cost, rel=1e-7, abs=1e-5), seed
     assert 0.6 < len(feasible) / len(SEEDS) < 0.95
@@ -55,7 +56,7 @@ def test_both_agree_on_any_lots():
         rng = np.random.default_rng(seed)
         for _ in range(8):
             lots = nudged(rng, problem, optimum[1] if optimum else problem.demand)
-            plan, cost = check_plan(problem, lots), exact_cost(problem, lots)
+            plan, cost = check_plan(problem, Plan(lots)), exact_cost(problem, lots)
             assert plan.feasible == (cost is not None), (seed, lots)
             if plan.feasible:
                 assert plan.cost == pytest.approx(cost, rel=1e-7, abs=1e-5), (seed, lots)

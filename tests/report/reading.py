@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.model.result import Bounds, Prices, Result, Shortage
 from mlclsp_xl.report import Stamp, result_sheets
@@ -32,14 +33,14 @@ def bikes(**changes):
 
 
 def result_of(problem, lots, *, bound=0.0, prices=None, mrp=None, **changes):
-    plan = check_plan(problem, lots)
+    plan = check_plan(problem, Plan(lots))
     prices = prices or Prices(np.zeros_like(problem.capacity), np.zeros(problem.shape))
     fields = {
         "status": "feasible" if plan.feasible else "infeasible",
         "plan": plan,
         "bounds": Bounds(problem, bound / 4, bound / 2, bound, prices, (bound / 2, bound), False, 0.1),
         "lower_bound": bound if plan.feasible else None,
-        "lot_for_lot": plan if mrp is None else check_plan(problem, mrp),
+        "lot_for_lot": plan if mrp is None else check_plan(problem, Plan(mrp)),
         "shortages": tuple(Shortage(i, t, plan.unmet[i, t], "hours") for i, t in np.argwhere(plan.unmet)),
         "extra_hours": (),
         "notes": problem.notes,

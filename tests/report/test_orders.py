@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
 from mlclsp_xl.report.orders import orders_sheet
 from mlclsp_xl.report.pegging import Use, peg_lots
@@ -11,7 +12,7 @@ from tests.report.reading import BIKE_LOTS, bikes, named, top_lines, well_formed
 
 
 def orders(problem, lots):
-    return named(well_formed(orders_sheet(check_plan(problem, lots))), "PlannedOrders")[1:]
+    return named(well_formed(orders_sheet(check_plan(problem, Plan(lots)))), "PlannedOrders")[1:]
 
 
 def serves(lots, demand, **rules):
@@ -37,7 +38,7 @@ def test_each_lot_has_a_row_with_what_it_serves():
     ],
 )
 def test_only_fractions_that_the_planner_did_not_ask_for_get_advice(lot, rules, advised):
-    sheet = orders_sheet(check_plan(Problem.from_arrays([[3]], **rules), [[lot]]))
+    sheet = orders_sheet(check_plan(Problem.from_arrays([[3]], **rules), Plan([[lot]])))
     assert ("Whole units" in top_lines(sheet)[1]) == advised
     assert named(sheet, "PlannedOrders")[1][3] == lot
 
@@ -94,7 +95,7 @@ def random_plan(rng):
         opening_stock=rng.integers(0, 5, count),
         late_cost=np.where(rng.random(count) < 0.5, 1.0, np.inf),
     )
-    return check_plan(problem, lots)
+    return check_plan(problem, Plan(lots))
 
 
 def pegs_unit_by_unit(plan, item):

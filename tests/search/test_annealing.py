@@ -1,4 +1,4 @@
-"""The annealer's population, its quench, and hops out of dear overtime."""
+"""The annealer's population, its quench, and the iterated local search for dear overtime."""
 
 from dataclasses import replace
 
@@ -10,8 +10,9 @@ from benchmarks.plants import generated_plant
 from mlclsp_xl import solve
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import check_plan
-from mlclsp_xl.search.annealing import Annealer, Cooling, population_size
-from mlclsp_xl.search.first_plans import is_supplied, lot_for_lot
+from mlclsp_xl.search.annealing.population import Annealer, population_size
+from mlclsp_xl.search.construction.first_plans import lot_for_lot
+from mlclsp_xl.search.params import Cooling
 from tests.shared import needs_shared
 
 PLANT = generated_plant(10, 8, seed=1, with_rules=True)
@@ -28,11 +29,9 @@ def test_more_time_buys_both_more_replicas_and_longer_cooling():
 def test_a_run_of_any_length_keeps_to_its_budget_and_to_every_rule_but_capacity(seconds):
     budget = Budget(seconds, counted=True)
     annealer = Annealer(PLANT, np.zeros_like(PLANT.capacity), 0)
-    plans = [
-        check_plan(PLANT, lots) for lots in annealer.run(lot_for_lot(PLANT).lots, Cooling(0.3, 0.03), budget)
-    ]
+    plans = [check_plan(PLANT, plan) for plan in annealer.run(lot_for_lot(PLANT), Cooling(0.3, 0.03), budget)]
     assert plans
-    assert all(map(is_supplied, plans))
+    assert all(plan.material_feasible for plan in plans)
     assert seconds <= budget.used < seconds + 0.01
 
 
@@ -43,12 +42,12 @@ def test_the_quench_clears_overloads_of_less_than_a_whole_unit():
     prices = solve.bound(problem, tolerance=1e-3, effort=1).prices.capacity
     for seed in range(2):
         cooling, budget = Cooling(0.35, 0.03, quench_from=0.85), Budget(1, counted=True)
-        *_, lots = Annealer(problem, prices, seed).run(lot_for_lot(problem).lots, cooling, budget)
-        assert check_plan(problem, lots).feasible
+        *_, last = Annealer(problem, prices, seed).run(lot_for_lot(problem), cooling, budget)
+        assert check_plan(problem, last).feasible
 
 
 @needs_shared
-def test_hops_leave_much_dear_overtime_behind():
+def test_iterated_local_search_leaves_much_dear_overtime_behind():
     case = "stadtler-d/G012132"
     assert solve.plan(load(case), effort=3).plan.cost < 0.8 * known(case, "best_known")
 

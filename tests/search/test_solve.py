@@ -10,10 +10,11 @@ import pytest
 
 from benchmarks.plants import generated_plant
 from mlclsp_xl import solve
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import Problem
-from mlclsp_xl.search.first_plans import lot_for_lot
-from mlclsp_xl.search.schedule import Search
-from mlclsp_xl.search.tidy import tidy_plan
+from mlclsp_xl.search.construction.first_plans import lot_for_lot
+from mlclsp_xl.search.dual_search import DualSearch
+from mlclsp_xl.search.rounding import rounded_plan
 
 PLANT = generated_plant(25, 12, seed=3, with_rules=True)
 
@@ -47,7 +48,7 @@ def test_stop_keeps_the_best_plan_so_far():
 
 
 def test_a_starting_plan_stays_unless_it_is_beaten(planned):
-    kept = solve.plan(PLANT, start_lots=planned.plan.lots, stop=lambda: True)
+    kept = solve.plan(PLANT, start=planned.plan, stop=lambda: True)
     assert (kept.lots_changed, kept.plan.cost) == (0, planned.plan.cost)
 
 
@@ -75,13 +76,13 @@ def test_a_plan_that_needs_the_tolerance_is_not_called_optimal_on_a_proof_that_n
 
 def test_quantities_are_clean():
     problem = Problem.from_arrays([[100, 0, 0.3, 1 / 3]], setup_cost=1)
-    plan = tidy_plan(problem, np.array([[99.99999997, 3e-9, 0.1 + 0.2, 1 / 3]]))
+    plan = rounded_plan(problem, Plan(np.array([[99.99999997, 3e-9, 0.1 + 0.2, 1 / 3]])))
     assert plan.lots.tolist() == [[100, 0, 0.3, 1 / 3]]
 
 
 def test_rounding_never_leaves_a_component_short():
     problem = Problem.from_arrays([[0.99999997], [0]], bom=[(0, 1, 1e6)])
-    assert tidy_plan(problem, np.array([[0.99999997], [999999.97]])).feasible
+    assert rounded_plan(problem, Plan(np.array([[0.99999997], [999999.97]]))).feasible
 
 
 def test_lot_for_lot_nets_stock_and_keeps_lead_times_and_lot_rules():
@@ -105,8 +106,8 @@ from numba.core.dispatcher import Dispatcher
 from mlclsp_xl import solve
 solve.compile_kernels()
 assert solve.kernels_ready()
-for package in map(importlib.import_module, ("mlclsp_xl.bound", "mlclsp_xl.search")):
-    for found in pkgutil.iter_modules(package.__path__, package.__name__ + "."):
+for package in map(importlib.import_module, ("mlclsp_xl.bounds", "mlclsp_xl.search")):
+    for found in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         for name, value in vars(importlib.import_module(found.name)).items():
             if isinstance(value, Dispatcher) and value.stats.cache_path and not value.signatures:
                 print(name)
@@ -115,7 +116,9 @@ for package in map(importlib.import_module, ("mlclsp_xl.bound", "mlclsp_xl.searc
     assert run.stdout.split() == []
 
 
-def test_stop_does_not_wait_for_a_lane_in_a_long_step_and_nothing_is_reported_after_it(planned, monkeypatch):
+def test_stop_does_not_wait_for_a_thread_in_a_long_step_and_nothing_is_reported_after_it(
+    planned, monkeypatch
+):
     entered, release, ended = (threading.Event() for _ in range(3))
 
     def long_step(self, best, budget):
@@ -124,11 +127,9 @@ def test_stop_does_not_wait_for_a_lane_in_a_long_step_and_nothing_is_reported_af
         best.offer_bound(best.cost)
         ended.set()
 
-    monkeypatch.setattr(Search, "_climb_past_the_lp", long_step)
+    monkeypatch.setattr(DualSearch, "raise_capacitated_bound", long_step)
     heard = []
-    result = solve.plan(
-        PLANT, time_limit=60, start_lots=planned.plan.lots, stop=entered.is_set, progress=heard.append
-    )
+    result = solve.plan(PLANT, time_limit=60, start=planned.plan, stop=entered.is_set, progress=heard.append)
     assert not ended.is_set()
     release.set()
     assert ended.wait(60)

@@ -9,6 +9,7 @@ import pytest
 
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.notes import InputError
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.tables import fingerprint, limits, read_plan, read_previous_plan, read_problem, read_scenarios
 from mlclsp_xl.tables.grid import NO_SAVED_VALUE, Area, CellError, Grid, Percent
 from mlclsp_xl.tables.typed import typed_grids
@@ -220,7 +221,7 @@ def check_random_grids(seed, clean):
             [each.demand.ravel(), each.capacity.ravel(), each.holding_cost, *each.routing]
         )
         assert (figures >= 0).all(), seed
-        assert np.isfinite(check_plan(each, np.ones(each.shape)).cost), seed
+        assert np.isfinite(check_plan(each, Plan(np.ones(each.shape))).cost), seed
     return True
 
 

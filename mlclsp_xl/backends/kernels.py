@@ -1,0 +1,48 @@
+"""How the solver's loops are compiled.
+
+Python can call a `kernel`. An `inlined` function is compiled into each kernel that uses it.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+
+from mlclsp_xl.backends.kernel_cache import KernelCache
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# They never allocate, so they run without reference counting, which would cost more than their work.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INLINED_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+
+# All that a kernel's file may import. From the model they take constants, such as tolerances.
+SOURCE_FOLDERS = [Path(__file__).parents[1] / name for name in ("model", "backends", "bounds", "search")]
+CACHE = KernelCache(SOURCE_FOLDERS)
+
+
+def kernel(function: _Function) -> _Function:
+    return cast(_Function, CACHE.kernel(function, nogil=True, **_OPTIONS))
+
+
+def inlined(function: _Function) -> _Function:
+    return cast(_Function, njit(**_INLINED_OPTIONS)(function))
+
+
+@inlined
+def choose(condition: bool | np.bool_, if_true: int, if_false: int) -> int:
+    """`if_true if condition else if_false` without a branch, for tests that a processor cannot predict."""
+    return if_false + np.int64(condition) * (if_true - if_false)  # type: ignore[return-value]
+
+
+@inlined
+def higher(first: float, second: float) -> float:
+    """One instruction, where `max` spends several on NaN."""
+    return first if first > second else second
+
+
+@inlined
+def lower(first: float, second: float) -> float:
+    return first if first < second else second

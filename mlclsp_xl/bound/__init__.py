@@ -1,1 +1,0 @@
-"""Lower bounds on the cost of any plan, and the prices that prove them."""

@@ -1,0 +1,1 @@
+"""The default way to the best prices: an augmented Lagrangean method."""

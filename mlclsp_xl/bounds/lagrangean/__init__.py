@@ -1,0 +1,1 @@
+"""The Lagrangean relaxation, its dual function, and the best prices found for it."""

@@ -1,0 +1,174 @@
+"""Population annealing (Hukushima and Iba, 2003): replicas cool side by side, and the best are copied.
+
+The schedule is geometric, as in simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983):
+
+    temperature = start × (end / start) ^ (share of the run that is done)
+
+After each stage, copies of the replicas with the lowest energy replace those with the highest. A run ends
+with a *quench*, in which all penalties rise until no overload is left.
+"""
+
+import math
+from collections.abc import Iterator
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from mlclsp_xl.model.arrays import Matrix, Vector
+from mlclsp_xl.model.budget import Budget
+from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.search.annealing.loading import load_lots, new_state, plan_of
+from mlclsp_xl.search.annealing.metropolis import TemperatureStep, anneal, energy
+from mlclsp_xl.search.params import DEFAULT_PARAMS, AnnealingParams, Cooling, SearchParams
+
+
+class _Replica(NamedTuple):
+    energy: float
+    plan: Plan
+    penalties: Matrix
+
+
+class _Stage(NamedTuple):
+    done: float  # the share of the run that lies before it
+    seconds: float  # for one replica
+    run_seconds: float  # for one replica, over all stages
+
+
+def population_size(
+    problem: Problem, seconds: float, params: AnnealingParams = DEFAULT_PARAMS.annealing
+) -> int:
+    """More time buys both more replicas and slower cooling. A large plant gets fewer."""
+    size = problem.demand.size
+    briefest = params.replica_rate * size * max(size / params.large_size, 1) ** 0.5
+    replicas = int(min((seconds / briefest) ** params.population_exponent, params.most_replicas))
+    return replicas if params.culled * replicas >= 1 else 1
+
+
+class Annealer:
+    """Anneals plans that keep every rule but capacity. Overload pays a penalty for each resource-period."""
+
+    def __init__(
+        self, problem: Problem, capacity_prices: Matrix, seed: int, params: SearchParams = DEFAULT_PARAMS
+    ) -> None:
+        self._problem, self._params, self._work = problem, params.annealing, params.work
+        self._state = state = new_state(problem, seed, params.moves)
+        self._capacity_prices = capacity_prices
+        self._best_lots = np.zeros(problem.shape)
+        own = self._params
+        shortest, longest = own.round_range
+        for_resources = own.round_per_resource_period * state.resource_period.size
+        for_items = min(state.item_period.size, own.round_for_item_periods)
+        self._moves_per_round = min(max(for_resources, for_items, shortest), longest)
+        self._setup_scale, self._largest_scale = _cost_scales(problem, own)
+        self._lot_hours = _typical_lot_hours(problem)[:, None]
+        self._least_penalty = own.least_penalty * self._setup_scale / self._lot_hours
+        self.penalties = np.zeros_like(capacity_prices)  # as they stood before the last run's quench
+
+    def run(
+        self, start: Plan, cooling: Cooling, budget: Budget, penalties: Matrix | float = 0.0
+    ) -> Iterator[Plan]:
+        """Cool for the whole budget. Yields late samples, the best plan met if any, and the last plan.
+
+        Only that best plan is sure to fit the hours. Overload starts at these `penalties`, or at the dual
+        prices where those are higher.
+        """
+        problem, state, params = self._problem, self._state, self._params
+        opening = self._least_penalty + np.zeros(state.resource_period.shape)
+        opening[:, :-1] += np.maximum(self._capacity_prices, penalties)
+        state.totals["best_cost"] = np.inf
+        size = population_size(problem, budget.seconds, params)
+        population = [_Replica(0.0, start, opening)] * size
+        samples = list(params.sampled_at)
+        while not budget.expired:
+            done = budget.used / budget.seconds
+            stage = _Stage(
+                done, min(budget.seconds / params.stages, budget.left) / size, budget.seconds / size
+            )
+            cooled = [self._cool(each, cooling, stage, budget) for each in population if not budget.expired]
+            population = sorted(cooled, key=lambda replica: replica.energy) or population
+            if done > params.selection_from and not budget.expired:
+                culled = int(params.culled * size)
+                population = population[: size - culled] + population[:culled]
+            if samples and budget.used > samples[0] * budget.seconds and not budget.expired:
+                del samples[0]
+                yield population[0].plan
+        if math.isfinite(state.totals["best_cost"][0]):
+            yield plan_of(problem, self._best_lots)
+            if budget.stopped():  # on a large plant each plan takes a while to check
+                return
+        yield population[0].plan
+
+    def _cool(self, replica: _Replica, cooling: Cooling, stage: _Stage, whole: Budget) -> _Replica:
+        """One replica's share of a stage."""
+        problem, state, params = self._problem, self._state, self._params
+        budget, speed = whole.part(stage.seconds), self._work.annealing_per_second
+        work = int(np.clip(stage.run_seconds / params.temperature_steps, *params.step_seconds) * speed)
+        rounds = max(stage.run_seconds * speed / self._work.annealing_per_move / self._moves_per_round, 1)
+        load_lots(state, problem, replica.plan.lots)
+        state.resource_period["penalty"] = replica.penalties
+        energies: list[float] = []
+        while not (energies and budget.expired):
+            done = min(stage.done + budget.used / stage.run_seconds, 1.0)
+            anneal(state, work, self._moves_per_round, self._set_step(cooling, done, rounds), self._best_lots)
+            budget.spend(state.totals["work"][0] / speed)
+            energies.append(energy(state))
+            if done <= cooling.quench_from:
+                self.penalties = state.resource_period["penalty"][:, :-1].copy()
+            if len(energies) % params.steps_between_reloads == 0:
+                load_lots(state, problem, plan_of(problem, state.item_period["lot"]).lots)
+        return _Replica(
+            params.inertia * replica.energy + fmean(energies),
+            plan_of(problem, state.item_period["lot"]),
+            state.resource_period["penalty"].copy(),
+        )
+
+    def _set_step(self, cooling: Cooling, done: float, rounds: float) -> TemperatureStep:
+        """The step at this point of a run of so many rounds. Also sets the margins and least penalties."""
+        params, loads = self._params, self._state.resource_period
+
+        def between(first: float, last: float) -> float:
+            return first * (last / first) ** done
+
+        def rise(log_growth: float, rounds: float, least: float) -> float:
+            return max(math.exp(min(log_growth / rounds, params.most_log_rise)), least)
+
+        temperature = between(
+            cooling.start_temperature * self._largest_scale, cooling.end_temperature * self._setup_scale
+        )
+        if done > cooling.quench_from:
+            loads["margin"] = 0
+            # All penalties rise, or overload would only move on to a period where it is still cheap.
+            quenched = (done - cooling.quench_from) / (1 - cooling.quench_from)
+            loads["least_penalty"] = self._least_penalty * params.quench_least_penalty**quenched
+            factor = rise(
+                params.quench_penalty_growth, rounds * (1 - cooling.quench_from), params.quench_least_rise
+            )
+            focus = params.quench_focus if loads.size else 0.0
+            return TemperatureStep(params.quench_temperature * temperature, factor, 1.0, focus)
+        loads["least_penalty"] = self._least_penalty
+        loads["margin"] = margin = self._lot_hours * between(
+            params.margin, params.margin / params.margin_shrink
+        )
+        loads["curvature"] = 0.5 / margin
+        factor = rise(params.penalty_growth, rounds, params.least_rise)
+        # Rises and falls balance where a resource-period is overloaded for about this share of the time.
+        return TemperatureStep(temperature, factor, factor ** -between(*params.overloaded_share), 0.0)
+
+
+def _cost_scales(problem: Problem, params: AnnealingParams) -> tuple[float, float]:
+    """What a move typically gains or loses: a setup; and at most, a period's demand that waits a while."""
+    rate = problem.demand.mean(axis=1)
+    holding = params.least_holding_scale * (problem.holding_cost * rate).mean()
+    setup = max(problem.setup_cost.mean(), holding) or 1.0
+    waits = problem.may_be_late & (rate > 0)
+    waiting = params.waiting_periods * (problem.late_cost[waits] * rate[waits]).mean() if waits.any() else 0.0
+    return float(setup), float(max(setup, waiting))
+
+
+def _typical_lot_hours(problem: Problem) -> Vector:
+    """A period's hours on each resource, shared by its items. One with only overtime counts as one hour."""
+    hours = problem.capacity.mean(axis=1)
+    users = np.bincount(problem.routing.resource, minlength=len(problem.resources))
+    return np.where(hours > 0, hours, 1.0) / np.maximum(users, 1)

@@ -1,0 +1,1 @@
+"""Plans that are built in one pass, as starts for the search."""

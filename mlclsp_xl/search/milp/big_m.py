@@ -1,0 +1,89 @@
+"""How large a lot need ever be: the big M of the MILP. Too small a value would make its bound invalid."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from mlclsp_xl.model import rules
+from mlclsp_xl.model.arrays import Matrix, Vector
+from mlclsp_xl.model.explosion import exploded
+from mlclsp_xl.model.netting import Netting, net_requirements
+from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.tolerances import COST_HEADROOM, NOISE, ROUNDING_OF_A_PLAN
+from mlclsp_xl.model.variants import with_overtime_up_to
+
+_LARGEST_BATCH = 10**30  # a common multiple of many fractions might not fit a float
+
+
+def fitting_lots(problem: Problem) -> Matrix:
+    """The largest new lot that the lot rules and each period's hours allow; 0 where none is.
+
+    Unlike `rules.largest_by_hours` it grants no tolerance, which HiGHS would spend on top of its own.
+    """
+    fits = rules.largest_lots(problem, problem.capacity + problem.overtime_limit[:, None])
+    return np.where(fits >= problem.lot_range[0][:, None] * (1 - NOISE), fits, 0.0)
+
+
+def needed_lots(problem: Problem, surplus: Vector | float = 0.0) -> Matrix:
+    """Limits that some plan keeps, if any plan exists, and that leave room for this much surplus."""
+    own = problem.demand.sum(axis=1) + problem.safety_stock + problem.lot_range[0] + problem.lot_multiple
+    firm = rules.firm_quantities(problem).sum(axis=1)
+    most = exploded(problem, own + surplus + firm) - firm
+    return np.minimum(fitting_lots(problem), most[:, None])
+
+
+def optimal_lots(problem: Problem, known_cost: float) -> Matrix:
+    """Limits that some cheapest plan keeps, given the cost of a plan that keeps every rule."""
+    overtime = rules.affordable_overtime(problem, COST_HEADROOM * known_cost)
+    fits = fitting_lots(with_overtime_up_to(problem, overtime))
+    netting = net_requirements(problem, fits)
+    made_before = np.pad(_surely_made(netting)[:, :-1], ((0, 0), (1, 0)))
+    remaining = (netting.target[:, -1] + netting.surplus)[:, None] - made_before
+    limits = np.minimum(fits, remaining * (1 + ROUNDING_OF_A_PLAN))
+    if netting.surplus_may_pay.any():
+        with np.errstate(divide="ignore"):
+            affordable = max(known_cost, NOISE) / problem.holding_cost
+        surplus = np.where(netting.surplus_may_pay, np.minimum(affordable, _useful_surplus(problem)), 0.0)
+        limits[netting.surplus_may_pay] = needed_lots(problem, surplus)[netting.surplus_may_pay]
+    return limits
+
+
+def required_lots(problem: Problem) -> Matrix:
+    """What each item's new lots add up to by each period, at least, in every plan."""
+    return _surely_made(net_requirements(problem, fitting_lots(problem)))
+
+
+def _surely_made(netting: Netting) -> Matrix:
+    return np.where(netting.may_fall_behind[:, None], 0.0, netting.target)
+
+
+def _useful_surplus(problem: Problem) -> Vector:
+    """The most surplus that can pay, by using up stock that is given or that a lot rule forces.
+
+    Beyond that, a whole batch of the surplus could be dropped together with the components made for it.
+    """
+    periods = len(problem.periods)
+    given = problem.opening_stock + (problem.receipts + rules.firm_quantities(problem)).sum(axis=1)
+    locked = given + problem.safety_stock + periods * problem.lot_range[0]
+    useful = np.zeros(len(given))
+    batch = [_fraction(multiple) for multiple in problem.lot_multiple]
+    paths = np.ones(len(given))
+    for item in problem.parents_first[::-1]:
+        for row in np.flatnonzero(problem.bom.parent == item):
+            component, quantity = problem.bom.component[row], problem.bom.quantity[row]
+            useful[item] += (locked[component] + useful[component]) / quantity
+            batch[item] = _common_multiple(batch[item], batch[component] / _fraction(quantity))
+            paths[item] += paths[component]
+        useful[item] += periods * paths[item] * float(min(batch[item], _LARGEST_BATCH))
+    return useful
+
+
+def _fraction(value: float) -> Fraction:
+    return Fraction(f"{value:.12g}")
+
+
+def _common_multiple(a: Fraction, b: Fraction) -> Fraction:
+    if not a or not b:
+        return a or b
+    return Fraction(math.lcm(a.numerator, b.numerator), math.gcd(a.denominator, b.denominator))

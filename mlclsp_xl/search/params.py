@@ -1,0 +1,276 @@
+"""Every tuned number of the search. They were tuned on the public cases of docs/benchmarks.md.
+
+None can make a plan wrong, only dearer. A size counts item-periods. Other values need no compiling:
+
+    solve.plan(problem, params=SearchParams(moves=MoveParams(earlier=0.6)))
+"""
+
+from dataclasses import dataclass
+
+from mlclsp_xl.bounds.params import DEFAULT_BOUND_PARAMS, BoundParams
+
+
+@dataclass(frozen=True)
+class StrategyParams:
+    """How a run shares out its time. A share is of the whole limit unless it says otherwise."""
+
+    first_prices_share: float = 0.1
+    first_prices_tolerance: float = 1e-3
+    # For each first plan: the share of the LP's fractional setups that counts as paid already.
+    setup_trust: tuple[float, ...] = (0.5, 0.0, 0.95)
+    exact_share: float = 0.15  # for branch and cut on a tiny problem
+    exact_share_without_start: float = 0.4
+    exact_gap: float = 1e-7
+    feasibility_share: float = 0.6  # of the time left, while there is no plan; the rest explains shortages
+
+    medium_size: int = 3000  # beyond this, branch and cut finds nothing in the time that a planner waits
+    relax_and_fix_share: float = 0.85  # of the first thread's time
+
+    # Of the second thread's time
+    final_prices_share: float = 0.25
+    final_prices_tolerance: float = 5e-5
+    rough_prices: float = 1.002  # if the bound rises by this factor, the first plans are built again
+    capacitated_share: float = 0.35
+    # Branch and cut gets a share of the time left, if the limit has a second for every so many item-periods.
+    branching_share: float = 0.8
+    branching_size_per_second: float = 70
+    modest_gap: float = 0.04  # within it, hours bind little and cuts take hold quickly
+    branching_size_per_second_at_modest_gap: float = 200
+    blind_branching_share: float = 0.45  # without a plan or without a clock, it cannot be seen to stall
+    branching_size_per_second_without_plan: float = 100
+    branching_size_per_second_counted: float = 30
+    least_branching_size: int = 200
+    branching_gap: float = 0.99  # times the Gap setting
+
+    narrow_gap: float = 0.015  # within it, the LP's setups are a good guide
+    dominant_overtime: float = 0.2  # of the cost: a few early setups then decide how a run ends
+    grace_seconds: float = 0.1  # that Stop waits for the second thread
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """A geometric cooling schedule. Temperatures are shares of what a typical move can gain or lose."""
+
+    start_temperature: float
+    end_temperature: float
+    quench_from: float = 0.95  # the rest of a run drives out overload
+
+
+@dataclass(frozen=True)
+class RunParams:
+    """The kinds of annealing run, and their lengths."""
+
+    fresh: Cooling = Cooling(0.35, 0.03)
+    reheated: Cooling = Cooling(0.12, 0.015)
+    gentle: Cooling = Cooling(0.05, 0.004)
+    perturbation: Cooling = Cooling(0.3, 0.05)  # one iteration of the iterated local search
+    fresh_feasibility: Cooling = Cooling(0.35, 0.03, quench_from=0.85)
+    continued_feasibility: Cooling = Cooling(0.1, 0.05, quench_from=0.1)
+    penalties_kept: float = 0.2  # the share that a run passes on to one that continues it
+
+    # Seconds for each item-period
+    first_run_rate: float = 3e-4
+    full_run_rate: float = 3e-3
+    perturbation_rate: float = 1.5e-4
+    lp_rate: float = 3e-5  # expected, on top of `least_lp_seconds`
+    least_lp_seconds: float = 0.005
+
+    first_run_share: float = 0.075  # at most, of the limit
+    first_lp_needs: float = 0.15  # of the time left, at most, for the LP that follows a failed first run
+    first_lp_share: float = 0.25  # of the time left, that it gets
+    growth: float = 3.0  # in length from one fresh run to the next
+    last_run_within: float = 2.5  # lengths of time left, within which a fresh run is the last
+    closing_share: float = 0.12  # of the time left, that the last fresh run leaves for reheating
+    ending_share: float = 0.15  # of the limit; with less left, no run starts afresh
+    least_feasibility_share: float = 0.1  # of a run's length
+    least_iterations: int = 4  # for which an iterated local search must have time
+    opening_runs: int = 5  # its first run, if fresh, takes one in so many of its seconds
+
+    longest_lp: float = 1.0  # seconds; a larger one gains next to nothing, and Stop cannot cut it short
+    longest_refit_lp: float = 0.2
+    # In expected times of the LP:
+    polish_from: float = 5  # the length of a run whose last plan is polished
+    polish_samples_from: float = 60  # and of one whose samples are too
+    polish_reserve: float = 3  # what a run leaves over for it
+
+    recombination_share: float = 0.2  # at most, of the limit
+    recombination_up_to: float = 20  # limits, that a full run may take on a problem to recombine
+    elite_plans: int = 4  # of other runs, to recombine with
+
+
+@dataclass(frozen=True)
+class AnnealingParams:
+    """One run: its population, and the penalties on overload."""
+
+    stages: int = 20
+    selection_from: float = 0.1  # earlier in a run, a replica's energy says little about where it will end
+    culled: float = 0.3  # the share of the population that each stage replaces by copies of the best
+    inertia: float = 0.3  # the weight of earlier stages in a replica's energy
+    replica_rate: float = 2.5e-4  # the least seconds of one replica for each item-period
+    large_size: int = 1600  # beyond it luck evens out, which leaves less to select from
+    population_exponent: float = 0.65  # the rest of more time goes into slower cooling
+    most_replicas: int = 200
+    sampled_at: tuple[float, ...] = (0.69, 0.79, 0.84, 0.89)  # any later, its LP would delay the quench
+
+    temperature_steps: int = 120  # in one replica's run, each within these seconds:
+    step_seconds: tuple[float, float] = (1e-4, 0.05)
+    steps_between_reloads: int = 16  # stock is derived afresh from the lots, so that rounding cannot build up
+    # A round is the moves between two adaptations of the penalties.
+    round_per_resource_period: int = 4
+    round_for_item_periods: int = 2000  # one move for each, up to this many
+    round_range: tuple[int, int] = (64, 20_000)
+
+    least_holding_scale: float = 0.01  # of holding a period's demand, where setups cost less
+    waiting_periods: float = 2  # for which a move may typically make a period's demand wait
+
+    least_penalty: float = 0.1  # in setups for a typical lot's hours
+    margin: float = 0.2  # the free hours that pay a share of the penalty at first, in typical lots
+    margin_shrink: float = 10  # over a run
+    overloaded_share: tuple[float, float] = (0.3, 0.05)  # of the time, aimed at in the beginning and end
+    penalty_growth: float = 100  # the logarithm of how far a penalty can rise in a run
+    least_rise: float = 1.05  # factor in one round
+    most_log_rise: float = 0.7
+
+    quench_temperature: float = 0.2  # times that of the schedule
+    quench_least_penalty: float = 1e3  # factor on the least penalty by the end
+    quench_penalty_growth: float = 25
+    quench_least_rise: float = 1.02
+    quench_focus: float = 0.7  # the share of moves that are tried near an overload
+
+
+@dataclass(frozen=True)
+class MoveParams:
+    """The probabilities with which the variants of a move are drawn. None is critical."""
+
+    earlier: float = 0.5  # and otherwise later
+    add_production: float = 0.02
+    add_production_if_late: float = 0.1  # "if late": for an item whose demand may wait
+    nearest: float = 0.35  # the target is the neighbouring period
+    farthest: float = 0.35  # it is the neighbouring lot; and otherwise any period up to that
+    past_lots_if_late: float = 0.2  # it is any other lot
+
+    # Earlier: how much, if not the whole lot
+    earlier_useful_part: float = 0.35
+    earlier_what_fits: float = 0.15
+    # The useful part is, in turn,
+    part_waiting_demand: float = 0.5
+    part_what_fits: float = 0.3
+    part_one_batch: float = 0.3
+    # and afterwards
+    take_over: float = 0.9  # a new lot takes over what the lot before holds for later periods
+    take_over_what_fits: float = 0.3
+    pass_on_overload: float = 0.3  # a lot that has grown passes its overload on to the lot before
+
+    # Later: how much, if not all that can wait
+    keep_on_time: float = 0.5  # though demand may wait
+    later_least: float = 0.2  # just the overload, or
+    later_one_batch: float = 0.5
+    later_what_fits: float = 0.3
+    # and afterwards
+    rest_earlier: float = 0.3  # what stays joins the lot before, which saves the setup
+    with_parents: float = 0.5  # from an overloaded period, the parents that need the lot move too
+    with_parents_whole: float = 0.5
+
+    # A repair weighs a component's own components at 0, at 1, or else so highly that it simply follows.
+    component_weight_0: float = 0.5
+    component_weight_1: float = 0.45
+    high_component_weight: float = 10.0
+    neighbour_component_weight: float = 0.3  # for another item that makes room
+    neighbours_asked: int = 8  # of the items that share a resource
+    overloads_relieved: int = 2  # after one move
+
+    moves_per_item: int = 4  # in a row, while its records are in the processor's cache
+    overload_probes: int = 40  # resource-periods that are tried in the look for an overload
+    overload_reach: int = 3  # periods on either side of it
+    overload_parent: float = 0.3  # the move goes to a parent of the item, and so on up
+    highest_penalty: float = 1e9  # times the least
+    copy_per_move: int = 8  # item-periods of a new best plan that a round can afford to copy
+
+    # Units of work, for `SearchWork.annealing_per_second`
+    move_work: int = 3
+    shift_work: int = 4  # and one for each component
+    repair_work: int = 2
+    trial_work: int = 1
+
+
+@dataclass(frozen=True)
+class MilpParams:
+    """The steps on HiGHS."""
+
+    gap: float = 1e-6  # unless a step has its own
+    interruptible_lp_rows: int = 5000  # a smaller LP ends sooner than it could be told to
+
+    new_lot_price: float = 20  # setups for a mean lot's units, where an LP may open lots
+    refit_gap: float = 0.01
+
+    trial_share: float = 0.4  # of its time, that branch and cut may take to get going
+    least_headway: float = 0.01  # of the gap, in the later half of its time
+
+    setups_reopened: int = 150  # in a recombination
+    least_disagreement: float = 0.02
+
+    negligible_setups: float = 0.03  # of the cost, up to which relax-and-fix is used
+    root_share: float = 0.25  # of its time, for the LP that decides this
+    window_size: int = 40
+    window_gap: float = 1e-4
+    window_lead: int = 4  # a window may take as long as this many of those after it
+
+    subproblem_seconds: float = 0.4  # in fix-and-optimise
+    first_subproblem_size: float = 40.0
+    least_subproblem_size: float = 12
+    subproblem_growth: float = 1.15  # after one that took under `quick_share` of its time
+    subproblem_shrink: float = 1.2
+    quick_share: float = 0.25
+    even_share: float = 0.1  # added to each item-period's chance of being the centre, of the mean chance
+    subproblem_periods: tuple[int, int] = (3, 12)
+
+
+@dataclass(frozen=True)
+class ShortageParams:
+    """The search for a runnable plan where none keeps every rule. Shares are of the time left."""
+
+    runnable_share: float = 0.6
+    unlimited_hours_share: float = 0.4  # the rest is for the extra hours
+    soft_demand_share: float = 0.4
+    lost_demand_share: float = 0.7
+    other_concession_share: float = 0.3
+    exact_size: int = 360  # up to here each concession is one MILP
+    exact_gap: float = 1e-7
+    largest_milp: int = 60_000
+    soft_demand_cost: float = 10  # times lot-for-lot's cost, if all demand waited a period
+    extra_hour_cost: float = 1e3  # times the plan's cost, if all its hours were extra
+
+
+@dataclass(frozen=True)
+class SearchWork:
+    """Seconds that work takes on one ordinary core. A counted budget is charged by these."""
+
+    annealing_per_second: float = 36e6  # units of work
+    annealing_per_move: int = 12  # on average
+    lp: float = 1e-3
+    column: float = 2e-8
+    row: float = 1e-5
+    pivot_row: float = 4e-8
+    milp: float = 0.01
+    node_row: float = 1e-5
+    root_nodes: int = 10  # that the root costs
+    least_nodes: int = 20  # allowed, whatever is left
+    least_pivots: int = 100
+
+
+@dataclass(frozen=True)
+class SearchParams:
+    seed: int = 0
+    threads: int = 2
+
+    strategy: StrategyParams = StrategyParams()
+    runs: RunParams = RunParams()
+    annealing: AnnealingParams = AnnealingParams()
+    moves: MoveParams = MoveParams()
+    milp: MilpParams = MilpParams()
+    shortages: ShortageParams = ShortageParams()
+    work: SearchWork = SearchWork()
+    bounds: BoundParams = DEFAULT_BOUND_PARAMS
+
+
+DEFAULT_PARAMS = SearchParams()

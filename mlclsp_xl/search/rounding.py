@@ -1,0 +1,39 @@
+"""Clean quantities: no 99.99999997, and no lots of 3e-9."""
+
+import numpy as np
+
+from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.checker import CheckedPlan, check_plan
+from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.tolerances import ROUNDING_OF_A_SUM, SOLVER_COST_SHARE
+
+_UNDER_TOLERANCE = 9e-7  # the furthest that a lot moves, unless to a whole number
+_REACHES = (2e-5, _UNDER_TOLERANCE, 1e-7, 1e-8, 1e-10)  # how far it may move, tried in turn
+_MOST_PLACES = 9
+_SAME = 1e-7  # as a firm lot, or as a cost
+
+
+def rounded_plan(problem: Problem, plan: Plan) -> CheckedPlan:
+    """The checked plan, rounded as far as it can be without breaking a rule or costing noticeably more."""
+    exact = check_plan(problem, plan)
+    for reach in _REACHES:
+        rounded = check_plan(problem, Plan(_shortest_decimals(problem, plan.lots, reach)))
+        no_dearer = rounded.cost <= exact.cost * (1 + SOLVER_COST_SHARE) + _SAME
+        if rounded.breaches.keys() <= exact.breaches.keys() and no_dearer:
+            return rounded
+    return exact
+
+
+def _shortest_decimals(problem: Problem, lots: Matrix, reach: float) -> Matrix:
+    sizes = lots[lots > 0]
+    shortest = sizes.copy()
+    for places in range(_MOST_PLACES, -1, -1):
+        rounded = np.round(sizes, places)
+        # A long decimal is kept unless the rounding is far smaller than its last digit.
+        furthest = min(reach, 10.0 ** -(places + 2), _UNDER_TOLERANCE if places else 1)
+        near = np.abs(rounded - sizes) <= furthest + ROUNDING_OF_A_SUM * sizes
+        shortest[near] = rounded[near]
+    result = np.zeros_like(lots)
+    result[lots > 0] = shortest
+    return np.where(np.abs(lots - problem.firm_lots) < _SAME, problem.firm_lots, result)

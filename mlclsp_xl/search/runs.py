@@ -1,0 +1,186 @@
+"""The kinds of annealing run that a thread can make. `strategy` chooses between them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from mlclsp_xl.bounds.lp_bound import DualSolution
+from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.budget import Budget
+from mlclsp_xl.model.checker import CheckedPlan
+from mlclsp_xl.model.step_log import step
+from mlclsp_xl.search.annealing.population import Annealer, population_size
+from mlclsp_xl.search.construction.first_plans import lot_for_lot
+from mlclsp_xl.search.incumbent import Incumbent
+from mlclsp_xl.search.milp.big_m import needed_lots
+from mlclsp_xl.search.milp.formulation import Milp
+from mlclsp_xl.search.milp.polishing import open_setups, polish, recombine, refit_batches
+from mlclsp_xl.search.params import Cooling, SearchParams
+
+_SEEDS = 2**62
+_MOST_TURNS = 30  # as an exponent, so that a length cannot overflow
+
+
+class Runs:
+    """One thread's runs. A *fresh* one begins at `start`; a `turn` counts the thread's runs so far."""
+
+    def __init__(
+        self, start: CheckedPlan, dual: DualSolution, random: np.random.Generator, params: SearchParams
+    ) -> None:
+        self.params, self._own = params, params.runs
+        self._problem, self._start, self._lp_setups = dual.bounds.problem, start, dual.setups
+        seed, self._size = int(random.integers(_SEEDS)), self._problem.demand.size
+        self._annealer = Annealer(self._problem, dual.bounds.prices.capacity, seed, params)
+        self._random = np.random.default_rng(seed)
+        self._full_length = self._own.full_run_rate * self._size
+        self._lp_seconds = self._own.least_lp_seconds + self._own.lp_rate * self._size
+        self._last = start  # where the last run ended
+        self._elite: list[CheckedPlan] = []  # each run's best plan
+
+    def length(self, turn: int, available: float) -> float:
+        """Seconds for a run. They double from turn to turn, so that a long limit still gives plans early."""
+        longest = self._full_length * max(available / self._full_length / 4, 1) ** 0.5
+        return min(longest, self._full_length * 2.0 ** min(turn, _MOST_TURNS))
+
+    @step("First annealing")
+    def first_run(self, best: Incumbent, budget: Budget) -> None:
+        """Get a plan quickly. Where hours are very tight, an LP with a setup for every need may find one."""
+        own = self._own
+        seconds = min(own.first_run_share * budget.seconds, own.first_run_rate * self._size)
+        self._anneal(self._start, own.reheated, best, budget.part(seconds))
+        if best.plan is None and self._lp_seconds < own.first_lp_needs * budget.left:
+            polish(
+                self._milp, lot_for_lot(self._problem), best, budget.part(own.first_lp_share * budget.left)
+            )
+
+    @step("Feasibility phase")
+    def seek_feasibility(self, best: Incumbent, budget: Budget, turn: int, length: float) -> None:
+        """A fresh run takes turns with one that goes on from its end, and is nearly all quench."""
+        own = self._own
+        least = own.least_feasibility_share * min(budget.seconds, length)
+        part = budget.part(max(self._even_share(budget, length) / 2, least))
+        if turn % 2 == 0:
+            self._anneal(self._start, own.fresh_feasibility, best, part)
+            return
+        if self._problem.lot_multiple.any() and self._lp_seconds < own.longest_refit_lp:
+            refit_batches(self._milp, self._last, best, part.part(part.left / 2))
+        penalties = own.penalties_kept * self._annealer.penalties
+        self._anneal(self._last, own.continued_feasibility, best, part, penalties)
+
+    def explore(self, best: Incumbent, budget: Budget, turn: int) -> None:
+        """Ever longer fresh runs, since one large population beats several small ones. Then a reheating."""
+        own = self._own
+        if self._is_ending(budget):
+            self._reheat(best, budget)
+            return
+        length = self._full_length * own.growth ** min(turn, _MOST_TURNS)
+        if budget.left < own.last_run_within * length:
+            has_population = population_size(self._problem, budget.left, self.params.annealing) > 1
+            closing = own.closing_share * budget.left if has_population else 0.0
+            length = budget.left - closing
+        with step("Annealing afresh"):
+            self._anneal(self._start, own.fresh, best, budget.part(length))
+
+    def reheat(self, best: Incumbent, budget: Budget, length: float) -> None:
+        self._reheat(best, budget.part(self._even_share(budget, length)))
+
+    @step("Refining")
+    def refine(self, best: Incumbent, budget: Budget, turn: int, length: float) -> None:
+        """Near the bound: recombine, then anneal half as long, every third time from the best plan."""
+        own = self._own
+        if self._full_length < own.recombination_up_to * budget.seconds:
+            part = budget.part(min(length / 2, own.recombination_share * budget.seconds))
+            recombine(best, self._disagreement(best, turn), part, self.params)
+        assert best.plan is not None
+        ending = self._is_ending(budget)
+        part = budget.part(self._even_share(budget, length) / (1 if ending else 2))
+        if turn % 3 == 2 or (ending and part.seconds < length):
+            self._anneal(best.plan, own.gentle, best, part)
+        else:
+            self._anneal(self._start, own.gentle if turn % 3 else own.fresh, best, part)
+
+    def can_iterate_in(self, seconds: float) -> bool:
+        own = self._own
+        iterations = seconds / (own.perturbation_rate * self._size + self._lp_seconds)
+        return iterations > own.least_iterations and self._lp_seconds < own.longest_lp
+
+    @step("Iterated local search")
+    def iterated_local_search(self, best: Incumbent, whole: Budget, turn: int, length: float) -> None:
+        """Iterated local search (Lourenço, Martin and Stützle, 2003), for plans that buy much overtime.
+
+        One long run would freeze once its penalties had risen to the overtime cost. Here a very short run
+        with lowered penalties perturbs the plan, and an LP polishes it. It replaces the current plan if
+
+            its cost < current cost + Exponential(median change in cost so far) × share of the time left
+
+        Every third turn, and the last, starts from the best plan; the others start afresh.
+        """
+        own, current = self._own, best.plan
+        from_best = turn % 3 == 2 or self._is_ending(whole)
+        budget = whole.part(self._even_share(whole, length))
+        if not from_best:
+            self._anneal(self._start, own.fresh, best, budget.part(budget.seconds / own.opening_runs))
+            current = self._last if self._last.feasible else best.plan
+        assert current is not None
+        penalties, changes = self._annealer.penalties, [0.0]
+        while not budget.expired:
+            part = budget.part(own.perturbation_rate * self._size)
+            met = list(self._annealer.run(current, own.perturbation, part, own.penalties_kept * penalties))
+            *_, plan = map(best.offer_rounded, met[-2:])  # the best plan on the way, and the last
+            if not budget.expired:
+                plan = polish(self._milp, plan, best, budget)
+            if not plan.feasible:
+                continue
+            changes.append(abs(plan.cost - current.cost))
+            leeway = self._random.exponential(np.median(changes)) * budget.left / budget.seconds
+            if plan.cost < current.cost + leeway:
+                current, penalties = plan, self._annealer.penalties
+
+    @step("Annealing from the best plan")
+    def _reheat(self, best: Incumbent, budget: Budget) -> None:
+        assert best.plan is not None
+        self._anneal(best.plan, self._own.reheated, best, budget)
+
+    def _anneal(
+        self,
+        start: CheckedPlan,
+        cooling: Cooling,
+        best: Incumbent,
+        budget: Budget,
+        penalties: Matrix | float = 0.0,
+    ) -> None:
+        """One run. Its plans are polished by LP where that takes a small share of the time."""
+        own, lp_seconds = self._own, self._lp_seconds
+        is_worth_it = lp_seconds < own.longest_lp or best.plan is None
+        polishes = own.polish_from * lp_seconds < budget.seconds and is_worth_it
+        cooling_time = budget.part(budget.seconds - (own.polish_reserve * lp_seconds if polishes else 0.0))
+        plans = []
+        for sample in self._annealer.run(start, cooling, cooling_time, penalties):
+            if cooling_time.expired or own.polish_samples_from * lp_seconds < budget.seconds:
+                self._last = best.offer_rounded(sample)
+                plans.append(self._last)
+                if polishes and not budget.expired:
+                    plans.append(polish(self._milp, self._last, best, budget))
+        last = plans[-1]
+        if polishes and not budget.expired and not last.feasible and last.cost < best.cost:
+            plans.append(open_setups(self._milp, last, best, budget))
+        self._elite += sorted((plan for plan in plans if plan.feasible), key=lambda plan: plan.cost)[:1]
+
+    @cached_property
+    def _milp(self) -> Milp:
+        return Milp(self._problem, needed_lots(self._problem), self.params)
+
+    def _disagreement(self, best: Incumbent, turn: int) -> Matrix:
+        """How far the best plan's setups are from other good plans', and every other turn from the LP's."""
+        assert best.plan is not None
+        setups = best.plan.setups
+        elite = sorted(self._elite, key=lambda plan: plan.cost)[: self._own.elite_plans]
+        with_elite = np.mean([plan.setups != setups for plan in elite] or [np.zeros(setups.shape)], axis=0)
+        return with_elite + np.abs(setups - self._lp_setups) if turn % 2 == 0 else with_elite
+
+    def _is_ending(self, budget: Budget) -> bool:
+        return budget.left < self._own.ending_share * budget.seconds
+
+    def _even_share(self, budget: Budget, length: float) -> float:
+        """The time left, divided into equal runs of about this length."""
+        return budget.left / (1 if self._is_ending(budget) else max(round(budget.left / length), 1))

@@ -1,0 +1,91 @@
+"""The cause of each shortage."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.checker import CheckedPlan
+from mlclsp_xl.model.explosion import exploded
+from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.result import Cause, Shortage
+from mlclsp_xl.model.rules import lot_hours
+from mlclsp_xl.model.tolerances import TOLERANCE
+from mlclsp_xl.model.variants import without_capacity
+from mlclsp_xl.search.construction.first_plans import lot_for_lot, runnable_part
+
+_PLACES = 7  # of a shortage's quantity
+
+
+def shortages_of(
+    plan: CheckedPlan, unlimited: CheckedPlan | None = None, *, hours_help: bool = False
+) -> tuple[Shortage, ...]:
+    """The plan's unmet demand, earliest first. `unlimited` is the best plan found with unlimited hours."""
+    if not plan.unmet.any():
+        return ()
+    problem = plan.problem
+    causes = np.full(problem.shape, "hours" if hours_help else "search", dtype=object)
+    with_any_hours = np.zeros(problem.shape) if unlimited is None else unlimited.unmet.copy()
+    if problem.may_be_late.any():
+        causes[problem.may_be_late] = _causes_of_waiting(plan)[problem.may_be_late]
+        with_any_hours[problem.may_be_late] = _cannot_be_supplied(problem)[problem.may_be_late]
+    by_rules = np.minimum(with_any_hours, plan.unmet)
+    rule_causes = _rule_causes(problem, with_any_hours) if by_rules.any() else causes
+    found = []
+    for period, item in np.argwhere(plan.unmet.T):
+        parts = [
+            (by_rules[item, period], rule_causes[item, period]),
+            (plan.unmet[item, period] - by_rules[item, period], causes[item, period]),
+        ]
+        found += [
+            Shortage(int(item), int(period), round(float(quantity), _PLACES), cause)
+            for quantity, cause in parts
+            if quantity > TOLERANCE
+        ]
+    return tuple(found)
+
+
+def _causes_of_waiting(plan: CheckedPlan) -> np.ndarray:
+    """`hours` where a resource that the item or its components use has no room for what is unserved."""
+    problem = plan.problem
+    routing, bom = problem.routing, problem.bom
+    missing = np.where(problem.may_be_late, plan.unmet.sum(axis=1), 0.0)
+    hours = lot_hours(problem, exploded(problem, missing)[:, None])[:, 0]
+    free = plan.free_hours[:, problem.frozen_periods :].sum(axis=1)
+    full = np.bincount(routing.resource, hours, len(free)) > free
+    blocked = np.zeros(len(missing), bool)
+    blocked[routing.item[full[routing.resource]]] = True
+    for _ in range(problem.level.max()):
+        np.logical_or.at(blocked, bom.parent, blocked[bom.component])
+    return np.where(blocked[:, None], "hours", np.full(problem.shape, "cost"))
+
+
+def _cannot_be_supplied(problem: Problem) -> Matrix:
+    """Demand that MRP leaves unmet even with unlimited hours."""
+    unlimited = without_capacity(problem)
+    return runnable_part(unlimited, lot_for_lot(unlimited), catch_up=True).unmet
+
+
+def _rule_causes(problem: Problem, unmet: Matrix) -> np.ndarray:
+    """Lift one kind of rule after another. The first whose lifting shrinks a shortage is its cause."""
+    causes = np.full(problem.shape, "lead time", dtype=object)
+    unexplained = unmet > 0
+    for cause, lifted in _liftings(problem):
+        shrunk = unexplained & (_cannot_be_supplied(lifted) < unmet - TOLERANCE)
+        causes[shrunk] = cause
+        unexplained &= ~shrunk
+    return causes
+
+
+def _liftings(problem: Problem) -> Iterator[tuple[Cause, Problem]]:
+    none = np.zeros(len(problem.items))
+    if problem.lot_range[0].any() or np.isfinite(problem.max_lot).any():
+        problem = replace(problem, min_lot=none, lot_multiple=none, max_lot=none + np.inf)
+        yield "lot rule", problem
+    open_periods = np.arange(len(problem.periods)) >= problem.frozen_periods
+    if not np.isnan(problem.firm_lots[:, open_periods]).all():
+        problem = replace(problem, firm_lots=np.where(open_periods, np.nan, problem.firm_lots))
+        yield "firm lot", problem
+    if problem.frozen_periods:
+        yield "frozen period", replace(problem, frozen_periods=0, firm_lots=np.full(problem.shape, np.nan))
