@@ -13,7 +13,7 @@ from benchmarks.linear_model import in_own_process
 from benchmarks.markdown import Verdict, table
 from benchmarks.shortest_path import shortest_path_model
 from mlclsp_xl import solve
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 USUAL_CASES = ("tempelmeier-e", "plant/200x26")
 TOLERANCE = 1e-3
@@ -63,7 +63,7 @@ def race(case: str) -> Race:
     return Race(case, bounds.primal_dual, median(times), in_own_process(fastest_lp_solve, problem))
 
 
-def fastest_lp_solve(problem: Problem, threads: int = 2) -> LpSolve:
+def fastest_lp_solve(problem: ProblemData, threads: int = 2) -> LpSolve:
     """Each method runs only until it has lost. The optimum is the first one's: PDLP's is rougher."""
     model = shortest_path_model(problem)
     solved: list[LpSolve] = []

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import mlclsp_xl
 from benchmarks.plants import generated_plant
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 USUAL_PLANTS = ("plant/200x26", "plant/200x26-rules")
@@ -58,7 +58,7 @@ def select(patterns: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def load(case: str) -> Problem:
+def load(case: str) -> ProblemData:
     if plant := _PLANT.fullmatch(case):
         return generated_plant(int(plant[1]), int(plant[2]), seed=0, with_rules=bool(plant[3]))
     return mlclsp_xl.read(CASES / case)

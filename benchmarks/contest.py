@@ -15,7 +15,7 @@ from mlclsp_xl import solve
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 
 def machine() -> str:
@@ -44,7 +44,7 @@ def contest(case: str, limits: Sequence[float], peer_limit: float | None, seed: 
         yield Run(case, "peer", PEER_LIMIT, "feasible", cost, known(case, "peer_bound"), None)
 
 
-def checked(problem: Problem, status: str, lots: Matrix | None) -> tuple[str, float | None]:
+def checked(problem: ProblemData, status: str, lots: Matrix | None) -> tuple[str, float | None]:
     """The status and cost that the checker allows a solver to claim."""
     if lots is None or status not in ("optimal", "feasible"):
         return status, None

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from mlclsp_xl.model.arrays import Mask, Matrix
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 Table = tuple[list[str], Iterable[Iterable[object]]]
 
 
-def write_csv_folder(problem: Problem, folder: Path | str) -> Path:
+def write_csv_folder(problem: ProblemData, folder: Path | str) -> Path:
     """Write every table that has a row. Infinite values, which mean "no such rule", become blanks."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
@@ -25,7 +25,7 @@ def write_csv_folder(problem: Problem, folder: Path | str) -> Path:
     return folder
 
 
-def _item_tables(problem: Problem) -> dict[str, Table]:
+def _item_tables(problem: ProblemData) -> dict[str, Table]:
     items = problem.items
     rules = {
         "Lead time": problem.lead_time,
@@ -58,7 +58,7 @@ def _item_tables(problem: Problem) -> dict[str, Table]:
     }
 
 
-def _resource_tables(problem: Problem) -> dict[str, Table]:
+def _resource_tables(problem: ProblemData) -> dict[str, Table]:
     resources = problem.resources
     overtime = zip(resources, problem.overtime_cost, problem.overtime_limit, strict=True)
     return {
@@ -74,7 +74,7 @@ def _resource_tables(problem: Problem) -> dict[str, Table]:
     }
 
 
-def _listed(problem: Problem, values: Matrix, present: Mask) -> Table:
+def _listed(problem: ProblemData, values: Matrix, present: Mask) -> Table:
     rows = ((problem.items[i], problem.periods[t], values[i, t]) for i, t in np.argwhere(present))
     return ["Item", "Period", "Quantity"], rows
 

@@ -18,7 +18,7 @@ from benchmarks.cases import load
 from benchmarks.markdown import table
 from mlclsp_xl import solve
 from mlclsp_xl.model.budget import Budget
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.search.annealing.population import Annealer
 from mlclsp_xl.search.construction.first_plans import lot_for_lot
 from mlclsp_xl.search.params import Cooling
@@ -29,16 +29,16 @@ MOST_OF_PEER = 1.03
 EFFORT = 0.4
 
 
-def anneal(problem: Problem) -> None:
+def anneal(problem: ProblemData) -> None:
     annealer = Annealer(problem, np.zeros_like(problem.capacity), 0)
     list(annealer.run(lot_for_lot(problem), Cooling(0.35, 0.03), Budget(EFFORT, counted=True)))
 
 
-def ascend(problem: Problem) -> None:
+def ascend(problem: ProblemData) -> None:
     solve.bound(problem, tolerance=2e-5, effort=EFFORT)
 
 
-KERNELS: dict[str, Callable[[Problem], None]] = {"Annealer": anneal, "Ascent": ascend}
+KERNELS: dict[str, Callable[[ProblemData], None]] = {"Annealer": anneal, "Ascent": ascend}
 
 
 def serve() -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
 from mlclsp_xl.model.arrays import Indices
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 _Answer = TypeVar("_Answer")
 
@@ -67,7 +67,7 @@ def _append(blocks: list[np.ndarray], shape: tuple[int, ...], *attributes: Array
 
 
 def add_stock_balance(
-    model: LinearModel, problem: Problem, lots: Indices, floor: ArrayLike = 0
+    model: LinearModel, problem: ProblemData, lots: Indices, floor: ArrayLike = 0
 ) -> tuple[Indices, Indices]:
     """Stock columns at their holding cost, and the rows that make them follow from the lots."""
     stock = model.columns(problem.shape, cost=problem.holding_cost[:, None], lower=floor)
@@ -82,7 +82,7 @@ def add_stock_balance(
     return stock, balance
 
 
-def add_capacity(model: LinearModel, problem: Problem, lots: Indices, setups: Indices) -> None:
+def add_capacity(model: LinearModel, problem: ProblemData, lots: Indices, setups: Indices) -> None:
     shape, routing = problem.capacity.shape, problem.routing
     hours = model.rows(shape, upper=problem.capacity)
     overtime = model.columns(shape, problem.overtime_cost[:, None], upper=problem.overtime_limit[:, None])

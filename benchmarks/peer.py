@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.linear_model import LinearModel, add_capacity, add_stock_balance
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Progress, Status
 
 
@@ -21,7 +21,7 @@ class PeerAnswer(NamedTuple):
     trace: list[Progress]
 
 
-def solve_peer(problem: Problem, time_limit: float, threads: int = 2) -> PeerAnswer:
+def solve_peer(problem: ProblemData, time_limit: float, threads: int = 2) -> PeerAnswer:
     """Neither building the model nor cleaning its answer counts against the peer's time."""
     model, lots, integers = _big_m_model(problem)
     highs = model.highs(threads=threads, parallel="on", time_limit=float(time_limit))
@@ -68,7 +68,7 @@ def _clean_lots(highs: highspy.Highs, lots: Indices, integers: Indices) -> Matri
     return np.where(values[lots] > 1e-8, values[lots], 0.0)
 
 
-def _big_m_model(problem: Problem) -> tuple[LinearModel, Indices, Indices]:
+def _big_m_model(problem: ProblemData) -> tuple[LinearModel, Indices, Indices]:
     """The model, its lot columns and its integer columns."""
     model, shape = LinearModel(), problem.shape
     free, fixed = np.isnan(problem.fixed_lots), np.nan_to_num(problem.fixed_lots)
@@ -93,7 +93,7 @@ def _big_m_model(problem: Problem) -> tuple[LinearModel, Indices, Indices]:
     return model, lots, np.concatenate([setups.ravel(), batches])
 
 
-def _add_lateness(model: LinearModel, problem: Problem, stock: Indices, balance: Indices) -> None:
+def _add_lateness(model: LinearModel, problem: ProblemData, stock: Indices, balance: Indices) -> None:
     late = problem.may_be_late
     shape, late_cost = stock[late].shape, problem.late_cost[late, None]
     backlog = model.columns(shape, late_cost)
@@ -107,7 +107,7 @@ def _add_lateness(model: LinearModel, problem: Problem, stock: Indices, balance:
     model.add(soft_floor, model.columns(shape, late_cost / 2))
 
 
-def _largest_lots(problem: Problem) -> Matrix:
+def _largest_lots(problem: ProblemData) -> Matrix:
     """The usual tight big-M: what can still be used, what fits the period's hours, and Max lot."""
     largest = np.minimum(_usable_output(problem), problem.max_lot[:, None])
     hours = problem.capacity + problem.overtime_limit[:, None]
@@ -117,7 +117,7 @@ def _largest_lots(problem: Problem) -> Matrix:
     return largest
 
 
-def _usable_output(problem: Problem) -> Matrix:
+def _usable_output(problem: ProblemData) -> Matrix:
     """The most that is worth starting from each period on. On the paper's model: the remaining demand."""
     remaining = problem.demand[:, ::-1].cumsum(axis=1)[:, ::-1]
     needed = np.where(problem.may_be_late[:, None], remaining[:, :1], remaining)
@@ -131,7 +131,7 @@ def _usable_output(problem: Problem) -> Matrix:
     return usable
 
 
-def _surplus_output(problem: Problem) -> Vector:
+def _surplus_output(problem: ProblemData) -> Vector:
     """Output beyond all demand: for safety stock, for lot rules, or to use up components dear to hold."""
     parent, component, quantity = problem.bom
     surplus = problem.safety_stock + problem.min_lot + problem.lot_multiple

@@ -18,7 +18,7 @@ import numpy as np
 
 from benchmarks.cases import load, matching
 from mlclsp_xl import solve
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, Result
 from tests.random_cases import random_problem
 
@@ -59,7 +59,7 @@ def solves() -> Iterator[tuple[str, Callable[[], Result | Bounds]]]:
         yield f"random paper's method {seed}", partial(solve.bound, problem, method="paper", effort=1)
 
 
-def _plan_again(problem: Problem) -> Result:
+def _plan_again(problem: ProblemData) -> Result:
     first = solve.plan(problem, effort=0.3)
     return solve.plan(problem, effort=2, seed=1, start_lots=first.plan.lots, start_prices=first.bounds.prices)
 

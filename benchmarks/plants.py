@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix, Vector
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 LEVELS = 5
 RESOURCES = 10
@@ -22,12 +22,14 @@ QUIET_PERIODS = 2
 BomRows = list[tuple[int, int, float]]  # parent, component, quantity; parents come first
 
 
-def generated_plant(items: int, periods: int, seed: int, with_rules: bool = False) -> Problem:
+def generated_plant(items: int, periods: int, seed: int, with_rules: bool = False) -> ProblemData:
     """`with_rules` gives the same plant opening stock, lead times and lot rules."""
     return plant_and_plan(items, periods, seed, with_rules)[0]
 
 
-def plant_and_plan(items: int, periods: int, seed: int, with_rules: bool = False) -> tuple[Problem, Matrix]:
+def plant_and_plan(
+    items: int, periods: int, seed: int, with_rules: bool = False
+) -> tuple[ProblemData, Matrix]:
     """The plant, and the level schedule that proves it feasible."""
     if items < RESOURCES or periods <= QUIET_PERIODS:
         raise ValueError(f"a plant needs at least {RESOURCES} items and {QUIET_PERIODS + 1} periods")
@@ -39,7 +41,7 @@ def plant_and_plan(items: int, periods: int, seed: int, with_rules: bool = False
     rate = exploded(demand, bom)[:, QUIET_PERIODS:].mean(axis=1)
     added_holding = rng.uniform(0.1, 0.5, items).round(2)
     cover = rng.uniform(2, 4, items)
-    plant = Problem.from_arrays(
+    plant = ProblemData.from_arrays(
         demand,
         bom=bom,
         setup_cost=np.round(added_holding * rate * cover**2 / 2),
@@ -112,7 +114,7 @@ def _rules(rng: np.random.Generator, rate: Vector) -> dict:
     }
 
 
-def _fitted_to_level_schedule(plant: Problem, bom: BomRows) -> tuple[Problem, Matrix]:
+def _fitted_to_level_schedule(plant: ProblemData, bom: BomRows) -> tuple[ProblemData, Matrix]:
     """Make end items at a steady rate and the rest as MRP would, then raise whatever that plan exceeds."""
     items, periods = plant.shape
     elapsed = np.arange(1, periods + 1)
@@ -142,7 +144,7 @@ def _fitted_to_level_schedule(plant: Problem, bom: BomRows) -> tuple[Problem, Ma
     return fitted, lots
 
 
-def _mrp_lots(plant: Problem, item: int, cumulative_need: Vector) -> Vector:
+def _mrp_lots(plant: ProblemData, item: int, cumulative_need: Vector) -> Vector:
     """The smallest lots that keep up with the need."""
     step = plant.lot_multiple[item] or 1.0
     lots, made = np.zeros_like(cumulative_need), 0.0

@@ -3,10 +3,10 @@
 import numpy as np
 
 from benchmarks.linear_model import LinearModel, add_capacity, add_stock_balance
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 
-def shortest_path_model(problem: Problem, whole_setups: bool = False) -> LinearModel:
+def shortest_path_model(problem: ProblemData, whole_setups: bool = False) -> LinearModel:
     """One unit of flow per item, over lots that each cover whole periods of its exploded demand.
 
     The objective is true cost. The problem must keep to the paper's rules, with or without overtime.

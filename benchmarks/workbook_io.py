@@ -27,7 +27,7 @@ from mlclsp_xl.jobs.planning import read_task, stamp_now
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, Prices, Result
 from mlclsp_xl.report import result_sheets
 from mlclsp_xl.report.sheet import Link, Sheet
@@ -46,7 +46,7 @@ def _timed(seconds: Seconds, step: str) -> Iterator[None]:
     seconds[step] = time.process_time() - start
 
 
-def _result(problem: Problem, lots: Matrix) -> Result:
+def _result(problem: ProblemData, lots: Matrix) -> Result:
     rng = np.random.default_rng(0)
     plan = check_plan(problem, Plan(lots))
     prices = Prices(rng.random(problem.capacity.shape), rng.random(problem.shape))

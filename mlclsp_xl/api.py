@@ -14,11 +14,11 @@ from mlclsp_xl.jobs.files import InputFile
 from mlclsp_xl.jobs.interrupt import interruptibly, stop_on_ctrl_c
 from mlclsp_xl.jobs.mapping import HEADER, rows_of
 from mlclsp_xl.jobs.tasks import Limits, Task, check_tolerance, compile_once, solve_task
-from mlclsp_xl.model import problem as model
 from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.notes import warning_texts
 from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.tables import read_plan, read_problem
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.rules import read_rules
@@ -31,7 +31,7 @@ _Answer = TypeVar("_Answer")
 _log = logging.getLogger("mlclsp_xl")
 
 
-class Problem(model.Problem):
+class Problem(ProblemData):
     """A checked planning problem that never changes. `items`, `periods` and `resources` are its labels."""
 
     @classmethod
@@ -83,7 +83,7 @@ class Problem(model.Problem):
         return self.input_report.column_dicts()
 
     @classmethod
-    def _of(cls, problem: model.Problem) -> Self:
+    def _of(cls, problem: ProblemData) -> Self:
         return cls(**{field.name: getattr(problem, field.name) for field in fields(problem)})
 
 
@@ -116,7 +116,7 @@ def propose_mapping(sources: "str | os.PathLike[str] | Mapping[str, DataFrame]")
 
 
 def plan(
-    problem: model.Problem,
+    problem: ProblemData,
     *,
     time_limit: float | None = None,
     effort: int | None = None,
@@ -126,8 +126,8 @@ def plan(
     """A lot plan, with its bounds and prices. Ctrl-C ends the search and returns the best plan so far.
 
     `time_limit` (seconds) and `seed` override the problem's settings. `effort` counts work instead of
-    seconds, so that the plan repeats exactly. `start` is a plan, as `evaluate` takes it, that is kept
-    unless a cheaper one is found or it breaks a rule.
+    seconds, so that the plan repeats on the same kind of CPU. `start` is a plan, as `evaluate` takes it,
+    that is kept unless a cheaper one is found or it breaks a rule.
     """
     _require_problem(problem)
     limits = Limits(time_limit, effort, seed)
@@ -136,13 +136,17 @@ def plan(
 
 
 def bound(
-    problem: model.Problem,
+    problem: ProblemData,
     *,
     tolerance: float = 1e-4,
     time_limit: float | None = None,
     method: Literal["primal-dual", "paper"] = "primal-dual",
 ) -> BoundResult:
-    """Lower bounds and dual prices, within `tolerance` of the paper's LP; 1e-6 or less solves it."""
+    """Lower bounds and dual prices, within `tolerance` of the paper's LP.
+
+    A tolerance of 1e-6 or less solves the LP, time allowing. For that, and for the paper's method, the
+    default `time_limit` is at least 60 seconds.
+    """
     _require_problem(problem)
     check_tolerance(tolerance)
     seconds = Limits(time_limit).time_limit
@@ -159,7 +163,7 @@ def bound(
     )
 
 
-def evaluate(problem: model.Problem, lots: Any) -> Evaluation:
+def evaluate(problem: ProblemData, lots: Any) -> Evaluation:
     """The cost of any plan, and each rule that it breaks. Raises InputError where it is no plan.
 
     `lots` is a frame of items by periods, a dict of items' lots, or an array in the problem's order.
@@ -169,12 +173,12 @@ def evaluate(problem: model.Problem, lots: Any) -> Evaluation:
 
 
 def _require_problem(problem: object) -> None:
-    if not isinstance(problem, model.Problem):
+    if not isinstance(problem, ProblemData):
         given = type(problem).__name__
         raise TypeError(f"Expected a Problem, from read() or Problem.from_frames(), not a {given}.")
 
 
-def _as_plan(problem: model.Problem, lots: Any) -> Plan:
+def _as_plan(problem: ProblemData, lots: Any) -> Plan:
     from pandas import DataFrame, RangeIndex
 
     from mlclsp_xl.tables.frames import frame_grid

@@ -9,7 +9,7 @@ from mlclsp_xl.backends.kernels import CACHE
 from mlclsp_xl.bounds.lp_bound import solve_bounds
 from mlclsp_xl.bounds.single_item.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.budget import Budget
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.search.annealing.population import Annealer
 from mlclsp_xl.search.construction.first_plans import priced_plan, runnable_part
@@ -31,7 +31,7 @@ def compile_kernels() -> None:
 @cache
 @step("Loading the compiled solver")
 def _run_each_kernel() -> None:
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         [[0, 4, 5], [0, 0, 0]],
         bom=[(0, 1, 1)],
         routing=[(0, 0, 1, 1)],

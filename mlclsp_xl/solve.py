@@ -16,7 +16,7 @@ from mlclsp_xl.model.budget import Budget, Stop
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.explanations import explain
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, OnProgress, Prices, Progress, Result, Status
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.model.tolerances import TOLERANCE
@@ -33,7 +33,7 @@ _TRACE_SPACING = 1.007  # this ratio of times keeps about a hundred points for e
 
 
 def plan(
-    problem: Problem,
+    problem: ProblemData,
     *,
     time_limit: float | None = None,
     effort: float | None = None,
@@ -88,7 +88,7 @@ def plan(
 
 
 def bound(
-    problem: Problem,
+    problem: ProblemData,
     *,
     tolerance: float = 1e-4,
     time_limit: float | None = None,

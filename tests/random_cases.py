@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 
 def random_problem(seed, rules=True):
@@ -26,7 +26,7 @@ def random_problem(seed, rules=True):
         given |= _lot_rules(rng, size) | _stock_rules(rng, size, periods) | _time_rules(rng, size, periods)
         if rng.random() < 0.8:
             demand[:, : given["frozen_periods"] + given["lead_time"].max()] = 0
-    return Problem.from_arrays(demand, bom=bom, **given, **_resources(rng, needs))
+    return ProblemData.from_arrays(demand, bom=bom, **given, **_resources(rng, needs))
 
 
 def _some(rng, values, otherwise, cases, share=0.5):

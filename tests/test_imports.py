@@ -4,6 +4,8 @@ import ast
 import subprocess
 import sys
 import tomllib
+from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -73,6 +75,32 @@ def test_imports_flow_one_way():
         if other not in {None, "__version__", layer(module), *MAY_IMPORT[layer(module)]}
     }
     assert wrong == set()
+
+
+def imported_modules(path, known):
+    """Imports inside functions count, and those only for type checkers do not."""
+    tree = ast.parse(path.read_text("utf-8"))
+    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            for name in {alias.name for alias in node.names} - {"__version__"}:
+                yield f"{node.module}.{name}" if f"{node.module}.{name}" in known else node.module
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = {module.removesuffix(".__init__"): path for module, path in modules()}
+    imports = {module: set(imported_modules(path, paths)) for module, path in paths.items()}
+    assert set(TopologicalSorter(imports).static_order()) >= set(paths)
+
+
+def test_no_two_classes_have_the_same_public_name():
+    names = Counter(
+        node.name
+        for _, path in modules()
+        for node in ast.parse(path.read_text("utf-8")).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_wheel_holds_every_package_and_data_file():

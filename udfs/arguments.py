@@ -8,8 +8,8 @@ import xlwings as xw
 from xlwings.conversion import Accessor, Pipeline, ValueAccessor
 
 from mlclsp_xl.books.live.areas import area_of
+from mlclsp_xl.books.live.engine import as_rows
 from mlclsp_xl.books.live.grids import read_grid
-from mlclsp_xl.books.live.native import as_rows
 from mlclsp_xl.tables.cells.values import error_code
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.limits import MAX_ITEM_PERIODS, MAX_ITEMS, MAX_PERIODS

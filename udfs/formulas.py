@@ -13,7 +13,7 @@ from mlclsp_xl.bounds.single_item.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.notes import InputError, Note
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, relative_gap
 from mlclsp_xl.tables import fingerprint, read_plan, read_problem
 from mlclsp_xl.tables.cells.amounts import NumberReader
@@ -112,7 +112,7 @@ def LotWagnerWhitin(grids: Grids) -> Rows | str:
     return lots.reshape(len(grids["Demand"].rows), -1).tolist()
 
 
-def _problem(grids: Grids) -> Problem:
+def _problem(grids: Grids) -> ProblemData:
     if is_empty(grids.get("Costs")):
         raise InputError([Note("The table Costs is missing or empty.", level="error")])
     return read_problem({name: grid for name, grid in grids.items() if name != _PLAN.name})
@@ -123,7 +123,7 @@ def _checked(grids: Grids) -> CheckedPlan:
     return check_plan(problem, read_plan(grids.get(_PLAN.name, Grid(_PLAN.name)), problem))
 
 
-def _headed(problem: Problem, corner: str, names: tuple[str, ...], prices: Matrix) -> Rows:
+def _headed(problem: ProblemData, corner: str, names: tuple[str, ...], prices: Matrix) -> Rows:
     header = [corner, *(problem.period_labels or problem.periods)]
     return [header, *([name, *row] for name, row in zip(names, prices.tolist(), strict=True))]
 
@@ -143,10 +143,10 @@ def _series(name: str, grid: Grid | None) -> Vector:
 @dataclass(frozen=True)
 class _SameInput:
     fingerprint: str
-    problem: Problem = field(compare=False)
+    problem: ProblemData = field(compare=False)
 
 
-def _bounds(problem: Problem) -> Bounds | None:
+def _bounds(problem: ProblemData) -> Bounds | None:
     """None where it is proved that no plan exists."""
     bounds = _solved(_SameInput(fingerprint(problem), problem))
     return None if bounds.proves_infeasible else bounds

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.plants import BomRows, exploded, on_hand_rates
 from mlclsp_xl.model.arrays import Matrix, Vector
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 PERIODS = 12
 MEAN_DEMAND = 100
@@ -30,7 +30,7 @@ SETUP_SHARE = 0.05
 class Uncapacitated(NamedTuple):
     levels: int
     variation: str
-    problem: Problem
+    problem: ProblemData
 
 
 class Capacitated(NamedTuple):
@@ -39,7 +39,7 @@ class Capacitated(NamedTuple):
     replicate: int
     bottleneck: int
     load: int
-    problem: Problem
+    problem: ProblemData
 
 
 def uncapacitated_cases() -> Iterator[Uncapacitated]:
@@ -50,7 +50,7 @@ def uncapacitated_cases() -> Iterator[Uncapacitated]:
             demand = np.zeros((5, PERIODS))
             demand[0] = _demand_series(np.random.default_rng([1, v, series]), variation)
             costs = _costs(np.random.default_rng([2, cost_set]), 5, bom)
-            yield Uncapacitated(levels, variation, Problem.from_arrays(demand, bom=bom, **costs))
+            yield Uncapacitated(levels, variation, ProblemData.from_arrays(demand, bom=bom, **costs))
 
 
 def capacitated_cases() -> Iterator[Capacitated]:
@@ -70,7 +70,7 @@ def capacitated_cases() -> Iterator[Capacitated]:
             setup_time = SETUP_SHARE * run_hours * setup_weight / setup_weight.sum()
             routing = np.column_stack([stage, np.zeros(lines), setup_time, unit_time])
             capacity = [[run_hours * 100 / load]]
-            problem = Problem.from_arrays(demand, bom=bom, routing=routing, capacity=capacity, **costs)
+            problem = ProblemData.from_arrays(demand, bom=bom, routing=routing, capacity=capacity, **costs)
             yield Capacitated(lines, variation, replicate, bottleneck, load, problem)
 
 

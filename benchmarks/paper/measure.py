@@ -11,7 +11,7 @@ from benchmarks.paper.methods import lagrangean_heuristic, mww, uncapacitated_op
 from benchmarks.plants import exploded
 from mlclsp_xl import solve
 from mlclsp_xl.model.checker import check_plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 Row = dict[str, float | str]
 _LBPD_TOLERANCE = 1e-4  # the tables show three decimals
@@ -60,7 +60,7 @@ def measure_capacitated(cases: Iterable[Capacitated], effort: float) -> Iterator
         }
 
 
-def objective_constant(problem: Problem) -> float:
+def objective_constant(problem: ProblemData) -> float:
     """What the paper's objective (1) adds to the true cost: Σ h_i Σ_t (cumulative D_it), h by echelon."""
     parent, component, quantity = problem.bom
     echelon = problem.holding_cost - np.bincount(
@@ -70,7 +70,7 @@ def objective_constant(problem: Problem) -> float:
     return float(echelon @ needs.cumsum(axis=1).sum(axis=1))
 
 
-def _our_plan(problem: Problem, effort: float) -> Row:
+def _our_plan(problem: ProblemData, effort: float) -> Row:
     result = solve.plan(problem, effort=effort, seed=0)
     plan = check_plan(problem, result.plan)
     return {

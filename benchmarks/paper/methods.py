@@ -11,7 +11,7 @@ from mlclsp_xl.bounds.single_item.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan, check_plan, taken_by_parents
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 LR_ITERATIONS = 30
 _STEP_DECAY = 0.9
@@ -31,12 +31,12 @@ class _Hours(NamedTuple):
         return _Hours(self.setup[items], self.unit[items])
 
 
-def mww(problem: Problem) -> CheckedPlan:
+def mww(problem: ProblemData) -> CheckedPlan:
     """McLaren's modified Wagner-Whitin: one pass, parents first, blind to capacity."""
     return check_plan(problem, Plan(_item_by_item(problem, np.zeros(problem.shape[1]))))
 
 
-def mclaren_setup_costs(problem: Problem) -> Vector:
+def mclaren_setup_costs(problem: ProblemData) -> Vector:
     """Each item's setup cost, plus its components' in the share of its lots that would cause one of theirs.
 
     That share is the ratio of the two economic times between orders, and at most 1.
@@ -47,7 +47,7 @@ def mclaren_setup_costs(problem: Problem) -> Vector:
     return problem.setup_cost + np.bincount(parent, share * problem.setup_cost[component], len(interval))
 
 
-def lagrangean_heuristic(problem: Problem) -> CheckedPlan | None:
+def lagrangean_heuristic(problem: ProblemData) -> CheckedPlan | None:
     """In the manner of Billington's LR, for one bottleneck on one level: the cheapest plan found, if any.
 
     Hours get prices by subgradient steps. At each set of prices items are planned one by one, and lots
@@ -69,7 +69,7 @@ def lagrangean_heuristic(problem: Problem) -> CheckedPlan | None:
     return min(plans, key=lambda plan: plan.cost, default=None)
 
 
-def uncapacitated_optimum(problem: Problem) -> float:
+def uncapacitated_optimum(problem: ProblemData) -> float:
     """LBLR, where no item has two parents and no echelon cost is negative.
 
     Dominant sequences then hold an optimum, and each end item's tree is a problem of its own.
@@ -80,9 +80,9 @@ def uncapacitated_optimum(problem: Problem) -> float:
     return sum(_tree_optimum(problem, np.flatnonzero(root == end_item)) for end_item in np.unique(root))
 
 
-def _tree_optimum(problem: Problem, items: Indices) -> float:
+def _tree_optimum(problem: ProblemData, items: Indices) -> float:
     position = {item: index for index, item in enumerate(items)}
-    tree = Problem.from_arrays(
+    tree = ProblemData.from_arrays(
         problem.demand[items],
         setup_cost=problem.setup_cost[items],
         holding_cost=problem.holding_cost[items],
@@ -97,7 +97,7 @@ def _tree_optimum(problem: Problem, items: Indices) -> float:
     return highs.getObjectiveValue()
 
 
-def _item_by_item(problem: Problem, prices: Vector, smoothed_levels: Container[int] = ()) -> Matrix:
+def _item_by_item(problem: ProblemData, prices: Vector, smoothed_levels: Container[int] = ()) -> Matrix:
     """Wagner-Whitin down the levels, each on what its parents really take."""
     hours = _bottleneck_hours(problem)
     setup_cost = np.tile(mclaren_setup_costs(problem)[:, None], len(prices))
@@ -115,7 +115,7 @@ def _item_by_item(problem: Problem, prices: Vector, smoothed_levels: Container[i
     return lots
 
 
-def _bottleneck_hours(problem: Problem) -> _Hours:
+def _bottleneck_hours(problem: ProblemData) -> _Hours:
     (parent, component, quantity), routing, items = problem.bom, problem.routing, len(problem.items)
     setup, unit = np.zeros((2, items))
     setup[routing.item], unit[routing.item] = routing.setup_time, routing.unit_time

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import xlwings as xw
 
+from mlclsp_xl.books.live.engine import was_turned_away
 from mlclsp_xl.books.live.native import native
 
 TITLE = "mlclsp-xl"
@@ -17,7 +18,7 @@ def tell(excel_pid: int, text: str) -> None:
         xw.apps[excel_pid].alert(text, TITLE)
     except Exception as error:
         # A Mac gives up waiting for OK after a minute, with the message still showing.
-        if not native().is_busy(error):
+        if not was_turned_away(error):
             with suppress(Exception):
                 native().alert(text, TITLE)
 

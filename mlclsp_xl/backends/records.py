@@ -31,6 +31,14 @@ class Records(Protocol[_Record_co]):
     def __getitem__(self, index: np.ndarray) -> "Records[_Record_co]": ...
 
 
+class _PythonRecord(np.record):  # type: ignore[misc]
+    """Has its fields as attributes outside compiled code too, so that a test can run a kernel as Python."""
+
+    @property
+    def item(self) -> Any:
+        return self["item"]  # numpy's method of this name would hide the field
+
+
 def zero_records(record: type[_Record], *shape: int) -> Records[_Record]:
     return cast(Records[_Record], np.zeros(shape, _dtype(cast(type, record))))
 
@@ -43,5 +51,4 @@ def as_record(params: _Record) -> Records[_Record]:
 @cache
 def _dtype(record: type) -> np.dtype:
     fields = [(name, _NUMPY_TYPES[kind]) for name, kind in get_type_hints(record).items()]
-    # With np.record the fields are attributes outside compiled code too, so a test can run kernels as Python.
-    return np.dtype((np.record, np.dtype(fields, align=True)))
+    return np.dtype((_PythonRecord, np.dtype(fields, align=True)))

@@ -16,7 +16,7 @@ from mlclsp_xl.bounds.lagrangean.best_prices import BestPrices, OnBound
 from mlclsp_xl.bounds.lagrangean.relaxation import Relaxation
 from mlclsp_xl.bounds.params import DEFAULT_BOUND_PARAMS, BoundParams
 from mlclsp_xl.model.budget import Budget
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds
 from mlclsp_xl.model.rules import affordable_overtime
 from mlclsp_xl.model.tolerances import NOISE
@@ -85,7 +85,7 @@ def _climb(
     return math.inf if best.proves_infeasible else best.value
 
 
-def _has_no_plan(problem: Problem, most_levels: int, budget: Budget, params: BoundParams) -> bool:
+def _has_no_plan(problem: ProblemData, most_levels: int, budget: Budget, params: BoundParams) -> bool:
     """Without costs in the way, the ascent finds a proof even where very few hours are missing."""
     if budget.expired:
         return False

@@ -16,7 +16,7 @@ from mlclsp_xl.bounds.primal_dual.box_steps import take_box_steps
 from mlclsp_xl.bounds.primal_dual.paper_steps import take_paper_steps
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.budget import Budget
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, Prices
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_PLAN
@@ -28,7 +28,7 @@ class DualSolution(NamedTuple):
 
 
 def solve_bounds(
-    problem: Problem,
+    problem: ProblemData,
     budget: Budget,
     *,
     tolerance: float,

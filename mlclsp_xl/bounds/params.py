@@ -5,7 +5,7 @@ A size counts item-periods. A tolerance is a relative distance from the optimum 
 
 from dataclasses import dataclass
 
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ class BoundParams:
     capacitated: CapacitatedParams = CapacitatedParams()
     work: BoundWork = BoundWork()
 
-    def is_tiny(self, problem: Problem) -> bool:
+    def is_tiny(self, problem: ProblemData) -> bool:
         return problem.demand.size <= self.tiny_size
 
 

@@ -8,6 +8,7 @@ import click
 
 from mlclsp_xl.cli.outputs import Outputs
 from mlclsp_xl.cli.typed_paths import input_name, input_names, with_variables
+from mlclsp_xl.cli.verbose import solver_steps_shown
 
 if TYPE_CHECKING:
     from mlclsp_xl.jobs import Limits
@@ -54,15 +55,22 @@ _time_flag = click.option(
     metavar="S",
     help="Seconds for each solve, in place of the Time limit setting.",
 )
+_verbose_flag = click.option(
+    "--verbose", is_flag=True, help="Show each step of the solver, with its time and its gain."
+)
 _search_flags = _together(
     _workbook_flags,
     _json_flag,
     _time_flag,
     click.option(
-        "--effort", type=int, metavar="N", help="Count work, not seconds, so that plans repeat exactly."
+        "--effort",
+        type=int,
+        metavar="N",
+        help="Count work, not seconds, so that plans repeat on this kind of CPU.",
     ),
     click.option("--seed", type=int, metavar="N", help="In place of the Seed setting."),
     _text_option("--scheduler", metavar="ADDRESS", says="Solve on a Dask cluster, such as tcp://HOST:8786."),
+    _verbose_flag,
 )
 
 
@@ -132,6 +140,7 @@ def plan(
     effort: int | None,
     seed: int | None,
     scheduler: str | None,
+    verbose: bool,
     **outputs: Any,
 ) -> int:
     """Plan lots, with dual prices and a proof of the plan's quality.
@@ -142,9 +151,10 @@ def plan(
     from mlclsp_xl.cli import many, solving
 
     limits = _limits(time_limit, effort, seed)
-    if len(sources) > 1:
-        return many.plan(sources, Outputs(**outputs), limits, scheduler)
-    return solving.plan(Path(sources[0]), Outputs(**outputs), limits, scheduler)
+    with solver_steps_shown(verbose):
+        if len(sources) > 1:
+            return many.plan(sources, Outputs(**outputs), limits, scheduler)
+        return solving.plan(Path(sources[0]), Outputs(**outputs), limits, scheduler)
 
 
 @click.command()
@@ -156,7 +166,7 @@ def plan(
     default=1e-4,
     metavar="T",
     show_default=True,
-    help="How near the optimum of the paper's LP to come, relatively; 1e-6 or less solves it.",
+    help="How near the optimum of the paper's LP to come, relatively; 1e-6 or less solves it, time allowing.",
 )
 @_time_flag
 @click.option(
@@ -165,18 +175,21 @@ def plan(
     default="primal-dual",
     help="The fast method, which is the default, or the paper's own steps from zero prices.",
 )
+@_verbose_flag
 def bound(
     source: str,
     json: str | None,
     tolerance: float,
     time_limit: float | None,
     method: Literal["primal-dual", "paper"],
+    verbose: bool,
 ) -> int:
     """Find lower bounds and dual prices, without a plan."""
     from mlclsp_xl.cli import solving
 
     limits = _limits(time_limit, tolerance=tolerance)
-    return solving.bound(Path(source), Outputs(json=json), limits, tolerance, method)
+    with solver_steps_shown(verbose):
+        return solving.bound(Path(source), Outputs(json=json), limits, tolerance, method)
 
 
 @click.command()
@@ -188,6 +201,7 @@ def compare(
     effort: int | None,
     seed: int | None,
     scheduler: str | None,
+    verbose: bool,
     **outputs: Any,
 ) -> int:
     """Plan the base and every scenario, side by side.
@@ -196,7 +210,9 @@ def compare(
     """
     from mlclsp_xl.cli import solving
 
-    return solving.compare(Path(source), Outputs(**outputs), _limits(time_limit, effort, seed), scheduler)
+    limits = _limits(time_limit, effort, seed)
+    with solver_steps_shown(verbose):
+        return solving.compare(Path(source), Outputs(**outputs), limits, scheduler)
 
 
 @click.command()

@@ -18,6 +18,7 @@ from mlclsp_xl.jobs.workers import LocalWorkers, Workers
 from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.notes import LotsError
 from mlclsp_xl.model.result import Result
+from mlclsp_xl.model.step_log import is_logging
 from mlclsp_xl.report.wording import progress_text
 
 
@@ -109,8 +110,10 @@ def solving_at(scheduler: str | None, opening: str) -> Iterator[tuple[Workers, S
 def _workers_at(scheduler: str | None) -> Iterator[Workers]:
     if scheduler is None:
         jobs.compile_once(console.warn)  # here, or each solver's process would do it
-        yield LocalWorkers(processes=True)
+        yield LocalWorkers(processes=not is_logging())  # another process's log would not reach us
         return
+    if is_logging():
+        console.warn("The solver's steps are not shown: they run on the cluster.")
     from mlclsp_xl.jobs.cluster import connect
 
     with connect(scheduler) as cluster:

@@ -95,8 +95,12 @@ class Cluster:
         return LotsError(f"The connection to the Dask scheduler at {self._address} was lost.")
 
     def _result(self, future: Any) -> Result | LotsError:
+        from distributed import KilledWorker
+
         try:
             return pickle.loads(future.result())
+        except KilledWorker:
+            return LotsError("Every worker that tried to solve it died. They may have run out of memory.")
         except CancelledError:
             return self._lost()
         except Exception as error:

@@ -10,7 +10,7 @@ from mlclsp_xl.jobs.tasks import NO_OVERRIDES, Limits, Task, with_notes
 from mlclsp_xl.jobs.workers import LocalWorkers, Outcome, Workers
 from mlclsp_xl.model.budget import Stop, never
 from mlclsp_xl.model.notes import InputError, LotsError, Note
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Progress, Result
 from mlclsp_xl.report import comparison_sheet, result_sheets
 from mlclsp_xl.report.wording import first_few, progress_text
@@ -19,7 +19,7 @@ from mlclsp_xl.report.wording import first_few, progress_text
 @dataclass(frozen=True, eq=False)
 class ScenarioSet:
     base: Task
-    scenarios: Mapping[str, Problem]
+    scenarios: Mapping[str, ProblemData]
 
 
 class BatchProgress(NamedTuple):
@@ -89,7 +89,7 @@ def _outcomes(
     yield from workers.solve(tasks, limits, stop, report)
 
 
-def _from_base(problem: Problem, base: Result) -> Task:
+def _from_base(problem: ProblemData, base: Result) -> Task:
     """The search keeps a start plan unless it finds a better one, so more hours can never look worse."""
     known = base.problem
     if (problem.items, problem.periods) != (known.items, known.periods):

@@ -8,7 +8,7 @@ from mlclsp_xl.jobs.planning import stale_warnings
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.notes import InputError, Note
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.report.wording import counted, first_few
 from mlclsp_xl.tables import read_plan, read_problem
@@ -37,7 +37,7 @@ def firm(book: Book, periods: int) -> str:
     return " ".join(filter(None, [done, _differences(problem, lots), _advice(problem, periods)]))
 
 
-def _shown_plan(book: Book, problem: Problem) -> Plan:
+def _shown_plan(book: Book, problem: ProblemData) -> Plan:
     """As the sheet has it now, with any lots that the planner has typed over."""
     grid = book.read_result("LotPlan")
     if grid is None:
@@ -52,13 +52,13 @@ def _refusal(reason: str) -> InputError:
     return InputError([Note(reason, level="error")])
 
 
-def _differences(problem: Problem, lots: Matrix) -> str:
+def _differences(problem: ProblemData, lots: Matrix) -> str:
     differs = np.abs(lots - problem.firm_lots[:, : lots.shape[1]]) > TOLERANCE
     places = [f"{problem.items[i]} in period {problem.periods[t]}" for i, t in np.argwhere(differs)]
     return f"FirmLots differs from the plan, and stays as it is, for {first_few(places)}." if places else ""
 
 
-def _advice(problem: Problem, periods: int) -> str:
+def _advice(problem: ProblemData, periods: int) -> str:
     if problem.frozen_periods >= periods:
         return ""
     return f"To keep new lots out as well, set Frozen periods to {periods} in Settings."

@@ -7,7 +7,7 @@ from mlclsp_xl.model.notes import InputError, Note
 from mlclsp_xl.report import InputTable, input_sheets
 from mlclsp_xl.report.sheet import Sheet, Value
 from mlclsp_xl.report.wording import counted
-from mlclsp_xl.tables.feed import FILTER, IGNORE, Rule
+from mlclsp_xl.tables.feed import FILTER, IGNORE, MappingRule
 from mlclsp_xl.tables.mapping.rules import TABLE_CHOICES, is_mapping
 from mlclsp_xl.tables.proposal import TO_CHECK, propose
 from mlclsp_xl.tables.schema import DATA_TABLES, MAPPING
@@ -45,7 +45,7 @@ def match_data(book: Book) -> str:
     return f"Added {counted(len(rows), 'row')} to Mapping.{advice}"
 
 
-def rows_of(rules: Sequence[Rule]) -> list[list[Value]]:
+def rows_of(rules: Sequence[MappingRule]) -> list[list[Value]]:
     return [
         [
             each or None

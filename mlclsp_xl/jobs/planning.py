@@ -10,7 +10,7 @@ from mlclsp_xl.books.protocol import Book
 from mlclsp_xl.jobs.tasks import Task, with_notes
 from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import InputError, Note, warning_texts
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report import Stamp, result_sheets
 from mlclsp_xl.tables import fingerprint, read_previous_plan, read_problem, read_scenarios
@@ -50,7 +50,7 @@ def check(book: Book) -> Checked:
     return Checked((*stale_warnings(book, problem), *problem.notes), problem.input_report)
 
 
-def stale_warnings(book: Book, problem: Problem) -> tuple[Note, ...]:
+def stale_warnings(book: Book, problem: ProblemData) -> tuple[Note, ...]:
     """A warning where the book's plan was made from other input."""
     stamp = book.read_stamp()
     if stamp is None or stamp.fingerprint == fingerprint(problem):
@@ -59,7 +59,7 @@ def stale_warnings(book: Book, problem: Problem) -> tuple[Note, ...]:
     return (Note(stale, level="warning"),)
 
 
-def read_book(book: Book) -> Problem:
+def read_book(book: Book) -> ProblemData:
     return read_problem(book.read_sources())
 
 
@@ -67,13 +67,13 @@ def read_task(book: Book) -> Task:
     return task_for(book, read_book(book))
 
 
-def task_for(book: Book, problem: Problem) -> Task:
+def task_for(book: Book, problem: ProblemData) -> Task:
     """The search starts from the plan that is already in the book."""
     previous = book.read_result("LotPlan")
     return Task(problem, read_previous_plan(previous, problem) if previous else None)
 
 
-def read_problems(book: Book) -> dict[str, Problem]:
+def read_problems(book: Book) -> dict[str, ProblemData]:
     """Base, then each scenario."""
     grids = book.read_sources()
     return {BASE: read_problem(grids), **read_scenarios(grids)}
@@ -96,5 +96,5 @@ def edit_warnings(book: Book, results: Mapping[str, Result]) -> tuple[Note, ...]
     return (_EDITED,)
 
 
-def stamp_now(problem: Problem) -> Stamp:
+def stamp_now(problem: ProblemData) -> Stamp:
     return Stamp(datetime.datetime.now().astimezone(), __version__, fingerprint(problem))

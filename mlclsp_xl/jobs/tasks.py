@@ -8,7 +8,7 @@ from mlclsp_xl.jobs.ticking import ticking
 from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.notes import Note
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import OnProgress, Prices, Result
 
 MAX_SEED = 2**32 - 1
@@ -16,7 +16,7 @@ MAX_SEED = 2**32 - 1
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    problem: Problem
+    problem: ProblemData
     start: Plan | None = None
     start_prices: Prices | None = None
 

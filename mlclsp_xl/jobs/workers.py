@@ -16,6 +16,7 @@ from mlclsp_xl.jobs.tasks import Limits, Task, solve_task
 from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.notes import LotsError
 from mlclsp_xl.model.result import Progress, Result
+from mlclsp_xl.model.step_log import labelled
 
 POLL_SECONDS = 0.1
 
@@ -94,7 +95,10 @@ class _Run:
         if self._apart:
             return self._solve_apart(task)
         progress = partial(self._progress, name)
-        return solve_task(task, self._limits, threads=self._threads, progress=progress, stop=self._stopped)
+        with labelled(name):
+            return solve_task(
+                task, self._limits, threads=self._threads, progress=progress, stop=self._stopped
+            )
 
     def _solve_apart(self, task: Task) -> Result:
         """Each thread keeps a process of its own, so that a crash costs one task and no more."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import NOISE, TOLERANCE
 from mlclsp_xl.model.violations import Rule, Violation
 
@@ -31,7 +31,7 @@ class Costs(NamedTuple):
 class CheckedPlan(Plan):
     """A plan and all that follows from it. Only `check_plan` makes one."""
 
-    problem: Problem
+    problem: ProblemData
     stock: Matrix  # on hand at each period's end
     backlog: Matrix  # demand waiting at each period's end
     unmet: Matrix  # demand never served, in the period that asked for it
@@ -77,7 +77,7 @@ class CheckedPlan(Plan):
         return tuple(sorted(found, key=lambda violation: violation.period))
 
 
-def check_plan(problem: Problem, plan: Plan) -> CheckedPlan:
+def check_plan(problem: ProblemData, plan: Plan) -> CheckedPlan:
     """Judge any plan under all the planning rules."""
     lots = np.array(plan.lots, dtype=float)
     if lots.shape != problem.shape or not np.isfinite(lots).all() or (lots < 0).any():
@@ -118,25 +118,25 @@ def check_plan(problem: Problem, plan: Plan) -> CheckedPlan:
     )
 
 
-def _arrivals(problem: Problem, lots: Matrix) -> Matrix:
+def _arrivals(problem: ProblemData, lots: Matrix) -> Matrix:
     """The lots, moved from the period in which they start to that in which they arrive."""
     start = np.arange(lots.shape[1]) - problem.lead_time[:, None]
     return np.take_along_axis(lots, np.maximum(start, 0), axis=1) * (start >= 0)
 
 
-def _taken_by_parents(problem: Problem, lots: Matrix) -> Matrix:
+def _taken_by_parents(problem: ProblemData, lots: Matrix) -> Matrix:
     taken = np.zeros_like(lots)
     np.add.at(taken, problem.bom.component, problem.bom.quantity[:, None] * lots[problem.bom.parent])
     return taken
 
 
-def _floors(problem: Problem) -> Matrix:
+def _floors(problem: ProblemData) -> Matrix:
     """Safety stock applies once the frozen periods and the longest chain of lead times have passed."""
     since = np.arange(len(problem.periods)) - problem.frozen_periods - problem.cumulative_lead_time[:, None]
     return np.where(since >= 0, problem.safety_stock[:, None], 0.0)
 
 
-def _serve_demand(problem: Problem, spare: Matrix, slack: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+def _serve_demand(problem: ProblemData, spare: Matrix, slack: Matrix) -> tuple[Matrix, Matrix, Matrix]:
     """Stock, backlog and unmet demand, given the cumulative supply that parents have left.
 
     Demand is served as early as it can be without taking what a later parent lot needs.
@@ -154,7 +154,7 @@ def _serve_demand(problem: Problem, spare: Matrix, slack: Matrix) -> tuple[Matri
     return stock * (stock > slack * 1e-3), backlog, unmet * (unmet > TOLERANCE)
 
 
-def _hours(problem: Problem, lots: Matrix) -> tuple[Matrix, Matrix]:
+def _hours(problem: ProblemData, lots: Matrix) -> tuple[Matrix, Matrix]:
     routing = problem.routing
     setup_hours, run_hours = np.zeros_like(problem.capacity), np.zeros_like(problem.capacity)
     np.add.at(setup_hours, routing.resource, routing.setup_time[:, None] * (lots[routing.item] > 0))
@@ -162,7 +162,7 @@ def _hours(problem: Problem, lots: Matrix) -> tuple[Matrix, Matrix]:
     return setup_hours, run_hours
 
 
-def _lot_excesses(problem: Problem, lots: Matrix) -> Iterator[tuple[Rule, Matrix]]:
+def _lot_excesses(problem: ProblemData, lots: Matrix) -> Iterator[tuple[Rule, Matrix]]:
     firm = ~np.isnan(problem.firm_lots)
     new = (lots > 0) & ~firm
     period = np.arange(lots.shape[1])

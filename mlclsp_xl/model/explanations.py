@@ -8,7 +8,7 @@ from mlclsp_xl.model.arrays import Vector
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.notes import Note, amount
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import ExtraHours, Shortage
 from mlclsp_xl.model.rules import firm_quantities, lot_hours
 from mlclsp_xl.model.tolerances import TOLERANCE
@@ -36,7 +36,7 @@ def explain(
     ]
 
 
-def _shortage(problem: Problem, shortage: Shortage) -> Note:
+def _shortage(problem: ProblemData, shortage: Shortage) -> Note:
     item, period, quantity, cause = shortage
     name = problem.items[item]
     because = _lead_times(problem, item) if cause == "lead time" else _BECAUSE[cause]
@@ -44,7 +44,7 @@ def _shortage(problem: Problem, shortage: Shortage) -> Note:
     return Note(text, problem.origins.cells("Demand", name, period), "shortage")
 
 
-def _lead_times(problem: Problem, item: int) -> str:
+def _lead_times(problem: ProblemData, item: int) -> str:
     """Name the items on the longest chain of components."""
     chain = []
     while True:
@@ -60,7 +60,7 @@ def _lead_times(problem: Problem, item: int) -> str:
     return f"The lead time is too long{detail}; more hours would not help."
 
 
-def _extra_hours(problem: Problem, extra: ExtraHours) -> Note:
+def _extra_hours(problem: ProblemData, extra: ExtraHours) -> Note:
     name, hours = problem.resources[extra.resource], amount(extra.hours)
     unit = "hour" if hours == "1" else "hours"
     text = f"{name} needs {hours} more {unit} in period {problem.periods[extra.period]}."
@@ -123,7 +123,7 @@ def _waits(plan: CheckedPlan) -> Iterator[Note]:
         yield Note(text, problem.origins.cells("Demand", name))
 
 
-def _when(problem: Problem, amounts: Vector) -> str:
+def _when(problem: ProblemData, amounts: Vector) -> str:
     periods = [problem.periods[period] for period in np.flatnonzero(amounts > TOLERANCE)]
     if len(periods) == 1:
         return f"period {periods[0]}"

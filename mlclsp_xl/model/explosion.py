@@ -3,10 +3,10 @@
 import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix, Vector
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 
-def exploded(problem: Problem, own: Vector) -> Vector:
+def exploded(problem: ProblemData, own: Vector) -> Vector:
     """Each item's own quantity, plus what its parents' exploded quantities take of it."""
     bom, total = problem.bom, own
     for _ in range(problem.level.max()):
@@ -14,13 +14,13 @@ def exploded(problem: Problem, own: Vector) -> Vector:
     return total
 
 
-def over_components(problem: Problem, rate: Vector) -> Vector:
+def over_components(problem: ProblemData, rate: Vector) -> Vector:
     """For each item, the sum of a rate per unit over the direct components of one unit."""
     bom = problem.bom
     return np.bincount(bom.parent, bom.quantity * rate[bom.component], len(rate)).astype(float)
 
 
-def dependent_demand(problem: Problem, lots: Matrix) -> Matrix:
+def dependent_demand(problem: ProblemData, lots: Matrix) -> Matrix:
     """What these lots take of each component, in the periods in which they start."""
     bom, demand = problem.bom, np.zeros(problem.shape)
     np.add.at(demand, bom.component, lots[bom.parent] * bom.quantity[:, None])

@@ -14,7 +14,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.model.explosion import dependent_demand
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.rules import by_arrival, echelon_rates, firm_quantities
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_SUM, TOLERANCE
 
@@ -30,7 +30,7 @@ class Netting(NamedTuple):
     impossible: bool  # a requirement comes before any lot could meet it
 
 
-def net_requirements(problem: Problem, largest_lot: Matrix) -> Netting:
+def net_requirements(problem: ProblemData, largest_lot: Matrix) -> Netting:
     """Explode demand level by level. `largest_lot` is 0 in the periods that allow no new lot."""
     bom = problem.bom
     need, noise = _own_need(problem)
@@ -67,7 +67,7 @@ def net_requirements(problem: Problem, largest_lot: Matrix) -> Netting:
     return Netting(target, spare, surplus, surplus_may_pay, may_fall_behind, impossible)
 
 
-def _own_need(problem: Problem) -> tuple[Matrix, Vector]:
+def _own_need(problem: ProblemData) -> tuple[Matrix, Vector]:
     """Cumulative need before any new lot of a parent, and the amount too small to call for a lot."""
     firm = firm_quantities(problem)
     supply = problem.opening_stock[:, None] + np.cumsum(problem.receipts + by_arrival(problem, firm), axis=1)
@@ -88,7 +88,7 @@ def _by_start_period(need: Matrix, lead_time: Indices, noise: Vector) -> Matrix:
 
 
 def _within_lot_rules(
-    problem: Problem, items: Indices, target: Matrix, largest_lot: Matrix, noise: Vector
+    problem: ProblemData, items: Indices, target: Matrix, largest_lot: Matrix, noise: Vector
 ) -> tuple[Matrix, bool]:
     """The targets, raised to what allowed lots must have made by then, and whether the first cannot be."""
     smallest, multiple = problem.lot_range[0][items, None], problem.lot_multiple[items, None]
@@ -107,13 +107,13 @@ def _on_multiple(amount: Matrix, multiple: Matrix, noise: Matrix) -> Matrix:
     return np.where(multiple > 0, np.maximum(np.ceil((amount - noise) / step), 0) * step, amount)
 
 
-def _most_worth_making(problem: Problem, items: Indices, needed: Vector, noise: Vector) -> Vector:
+def _most_worth_making(problem: ProblemData, items: Indices, needed: Vector, noise: Vector) -> Vector:
     """Above this total, the last lot could shrink by a multiple or be dropped."""
     smallest, multiple = problem.lot_range[0][items], problem.lot_multiple[items]
     return np.where(needed > noise, _on_multiple(needed, multiple, noise) + smallest - multiple, 0.0)
 
 
-def _cheaper_than_components(problem: Problem, is_open: Mask) -> Mask:
+def _cheaper_than_components(problem: ProblemData, is_open: Mask) -> Mask:
     """Items that are cheaper to hold than components whose supply cannot simply be cut back."""
     bom = problem.bom
     given = problem.opening_stock + (problem.receipts + firm_quantities(problem)).sum(axis=1)

@@ -42,7 +42,7 @@ class Settings(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Problem:
+class ProblemData:
     """Everything that decides which plans are allowed and what they cost."""
 
     items: tuple[str, ...]

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import Note, warning_texts
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import NOISE
 
 Status = Literal["optimal", "feasible", "infeasible", "unresolved"]
@@ -45,7 +45,7 @@ def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
 class Bounds:
     """Lower bounds on the true cost, weakest first, and the prices that prove `primal_dual`."""
 
-    problem: Problem
+    problem: ProblemData
     single_item: float  # the paper's LBO
     uncapacitated: float
     primal_dual: float  # the paper's LBPD: the dual function at `prices`
@@ -124,7 +124,7 @@ class Result:
     lots_changed: int | None = None  # against the plan that the search started from, if there was one
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> ProblemData:
         return self.plan.problem
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Mask, Matrix, Vector
 from mlclsp_xl.model.explosion import over_components
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import (
     NOISE,
     ROUNDING_OF_A_PRODUCT,
@@ -20,23 +20,23 @@ from mlclsp_xl.model.tolerances import (
 # Where a lot may start, and how large it may be
 
 
-def firm_quantities(problem: Problem) -> Matrix:
+def firm_quantities(problem: ProblemData) -> Matrix:
     """The firm lots, with 0 where there is none."""
     return np.nan_to_num(problem.firm_lots)
 
 
-def open_periods(problem: Problem) -> Mask:
+def open_periods(problem: ProblemData) -> Mask:
     """Where a new lot may start: not firm, frozen or too late to arrive, and the lot rules allow a size."""
     smallest, largest = problem.lot_range
     return np.isnan(problem.fixed_lots) & ((smallest <= largest) & (largest > 0))[:, None]
 
 
-def largest_by_lot_rules(problem: Problem) -> Matrix:
+def largest_by_lot_rules(problem: ProblemData) -> Matrix:
     """The largest new lot if hours were unlimited; 0 where none may start."""
     return np.where(open_periods(problem), problem.lot_range[1][:, None], 0.0)
 
 
-def largest_lots(problem: Problem, hours: Matrix) -> Matrix:
+def largest_lots(problem: ProblemData, hours: Matrix) -> Matrix:
     """The largest new lot that has each resource's `hours` to itself. It may be under the smallest lot."""
     routing, largest = problem.routing, largest_by_lot_rules(problem)
     run_time = hours[routing.resource] - setup_hours(problem, np.ones((len(problem.items), 1)))
@@ -44,7 +44,7 @@ def largest_lots(problem: Problem, hours: Matrix) -> Matrix:
     return largest
 
 
-def largest_by_hours(problem: Problem) -> Matrix:
+def largest_by_hours(problem: ProblemData) -> Matrix:
     """The largest new lot that the checker could pass, with all overtime; 0 where there is none."""
     hours = hours_left(problem) + problem.overtime_limit[:, None]
     largest = largest_lots(problem, with_hour_tolerance(hours, problem.capacity))
@@ -55,7 +55,7 @@ def largest_by_hours(problem: Problem) -> Matrix:
     return np.where((largest > 0) & reaches_smallest, np.maximum(largest, smallest), 0.0)
 
 
-def by_arrival(problem: Problem, by_start: np.ndarray) -> np.ndarray:
+def by_arrival(problem: ProblemData, by_start: np.ndarray) -> np.ndarray:
     """Each item's row, moved a lead time later. Zeros come in, and what passes the horizon is lost."""
     due = np.arange(len(problem.periods)) + problem.lead_time[:, None]
     item, start = np.nonzero(due < len(problem.periods))
@@ -67,29 +67,29 @@ def by_arrival(problem: Problem, by_start: np.ndarray) -> np.ndarray:
 # The hours of a lot. Each function gives one row for each row of the routing.
 
 
-def setup_hours(problem: Problem, setups: Matrix | Mask) -> Matrix:
+def setup_hours(problem: ProblemData, setups: Matrix | Mask) -> Matrix:
     return problem.routing.setup_time[:, None] * setups[problem.routing.item]
 
 
-def run_hours(problem: Problem, lots: Matrix) -> Matrix:
+def run_hours(problem: ProblemData, lots: Matrix) -> Matrix:
     return problem.routing.unit_time[:, None] * lots[problem.routing.item]
 
 
-def lot_hours(problem: Problem, lots: Matrix) -> Matrix:
+def lot_hours(problem: ProblemData, lots: Matrix) -> Matrix:
     return setup_hours(problem, lots > 0) + run_hours(problem, lots)
 
 
 # The hours of a resource
 
 
-def less_hours(problem: Problem, available: Matrix, taken: Matrix) -> Matrix:
+def less_hours(problem: ProblemData, available: Matrix, taken: Matrix) -> Matrix:
     """Each resource's `available` hours, less those `taken` by its rows of the routing."""
     left = available.copy()
     np.subtract.at(left, problem.routing.resource, taken)
     return left
 
 
-def hours_left(problem: Problem) -> Matrix:
+def hours_left(problem: ProblemData) -> Matrix:
     """Regular hours that the firm lots leave; negative where they need overtime."""
     return less_hours(problem, problem.capacity, lot_hours(problem, firm_quantities(problem)))
 
@@ -101,7 +101,7 @@ def units_made_in(run_time: Matrix, unit_time: Vector) -> Matrix:
     return np.where(is_timed | (run_time < -NOISE), units, np.inf)
 
 
-def affordable_overtime(problem: Problem, cost: float) -> Vector:
+def affordable_overtime(problem: ProblemData, cost: float) -> Vector:
     """The hours of each resource's overtime that this much money buys."""
     rate = problem.overtime_cost
     return np.divide(max(cost, 0) * (1 + NOISE), rate, out=np.full(len(rate), np.inf), where=rate > 0)
@@ -110,24 +110,24 @@ def affordable_overtime(problem: Problem, cost: float) -> Vector:
 # Costs
 
 
-def charge_hours(problem: Problem, hour_prices: Matrix, setup_cost: Matrix, unit_cost: Matrix) -> None:
+def charge_hours(problem: ProblemData, hour_prices: Matrix, setup_cost: Matrix, unit_cost: Matrix) -> None:
     """Add, in place, what the hours of each item's setup and of one unit cost at these prices."""
     routing, each = problem.routing, np.ones((len(problem.items), 1))
     np.add.at(setup_cost, routing.item, setup_hours(problem, each) * hour_prices[routing.resource])
     np.add.at(unit_cost, routing.item, run_hours(problem, each) * hour_prices[routing.resource])
 
 
-def late_rate(problem: Problem) -> Vector:
+def late_rate(problem: ProblemData) -> Vector:
     """What a unit of demand pays for each period that it waits; 0 where none may."""
     return np.where(problem.may_be_late, problem.late_cost, 0.0)
 
 
-def floor_rate(problem: Problem) -> Vector:
+def floor_rate(problem: ProblemData) -> Vector:
     """What a unit under a soft safety stock pays for each period: half the Late cost."""
     return late_rate(problem) / 2
 
 
-def echelon_rates(problem: Problem) -> Matrix:
+def echelon_rates(problem: ProblemData) -> Matrix:
     """What one more unit, started by each period, adds to that period's holding cost."""
     period = np.arange(len(problem.periods))
     arrives = period + problem.lead_time[:, None] < len(period)
@@ -135,7 +135,7 @@ def echelon_rates(problem: Problem) -> Matrix:
     return own - over_components(problem, problem.holding_cost)[:, None]
 
 
-def holding_to_the_end(problem: Problem) -> Matrix:
+def holding_to_the_end(problem: ProblemData) -> Matrix:
     """What one more unit, started in each period, adds to the holding cost of the whole horizon."""
     periods_left = np.arange(len(problem.periods), 0, -1)
     on_hand = problem.holding_cost[:, None] * np.maximum(periods_left - problem.lead_time[:, None], 0)

@@ -43,10 +43,14 @@ _open_steps: ContextVar[tuple[_Step, ...]] = ContextVar("open_steps", default=()
 _prefix: ContextVar[str] = ContextVar("prefix", default="")
 
 
+def is_logging() -> bool:
+    return LOGGER.isEnabledFor(logging.DEBUG)
+
+
 @contextmanager
 def step(name: str) -> Iterator[None]:
     """Time a block, or as a decorator a function. Steps within a step are summed up on its line."""
-    if not LOGGER.isEnabledFor(logging.DEBUG):
+    if not is_logging():
         yield
         return
     outer = _open_steps.get()

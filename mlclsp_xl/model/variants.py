@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from mlclsp_xl.model.arrays import Vector
-from mlclsp_xl.model.problem import Problem, Routing
+from mlclsp_xl.model.problem import ProblemData, Routing
 
 
-def without_capacity(problem: Problem) -> Problem:
+def without_capacity(problem: ProblemData) -> ProblemData:
     """No item takes any hours."""
     return replace(problem, routing=Routing._make(column[:0] for column in problem.routing))
 
 
-def without_costs(problem: Problem) -> Problem:
+def without_costs(problem: ProblemData) -> ProblemData:
     """It has a plan exactly if the given problem has one. Demand that may wait need never be served."""
     late, nothing = problem.may_be_late, np.zeros(len(problem.items))
     return replace(
@@ -27,5 +27,5 @@ def without_costs(problem: Problem) -> Problem:
     )
 
 
-def with_overtime_up_to(problem: Problem, hours: Vector) -> Problem:
+def with_overtime_up_to(problem: ProblemData, hours: Vector) -> ProblemData:
     return replace(problem, overtime_limit=np.minimum(problem.overtime_limit, hours))

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Self
 
 from mlclsp_xl.model.notes import Note, amount
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 
 class Rule(StrEnum):
@@ -45,7 +45,7 @@ class Violation:
     note: Note
 
     @classmethod
-    def at(cls, problem: Problem, rule: Rule, row: int, period: int, excess: float) -> Self:
+    def at(cls, problem: ProblemData, rule: Rule, row: int, period: int, excess: float) -> Self:
         name = (problem.resources if rule is Rule.CAPACITY else problem.items)[row]
         table, sentence = _WORDING[rule]
         text = sentence.format(name=name, amount=amount(excess), period=problem.periods[period])

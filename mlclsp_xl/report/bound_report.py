@@ -13,8 +13,8 @@ from mlclsp_xl.model.violations import Rule
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import PERCENT_FORMAT, finite, money_format, periods_of
 from mlclsp_xl.report.convergence import add_convergence
-from mlclsp_xl.report.page import Columns, Page, figure_column, number_column, text_column
-from mlclsp_xl.report.sheet import Area, PrintSetup, Sheet
+from mlclsp_xl.report.page import ColumnGroup, Page, figure_column, number_column, text_column
+from mlclsp_xl.report.sheet import PrintSetup, Region, Sheet
 from mlclsp_xl.report.wording import counted, first_few, status_sentence
 
 # The third column's sentences run on over these, which also give the charts their places.
@@ -142,7 +142,7 @@ def _against_lot_for_lot(result: Result) -> list[Figure]:
     ]
 
 
-def _write_figures(page: Page, sections: dict[str, list[Figure]]) -> Area:
+def _write_figures(page: Page, sections: dict[str, list[Figure]]) -> Region:
     """Every figure keeps its row from run to run, with or without a value."""
     sums = [f.value or 0 for figures in sections.values() for f in figures if f.number_format is None]
     money = money_format(sums)
@@ -152,13 +152,13 @@ def _write_figures(page: Page, sections: dict[str, list[Figure]]) -> Area:
     for heading, figures in sections.items():
         page.sheet.heights[page.row] = 19
         band = replace(styles.TEXT, bold=True, colour=styles.NAVY, fill=styles.MIST, rule=None)
-        page.append(Columns([None] * table.width, [[heading, *[None] * (table.width - 1)]], band, 0))
+        page.append(ColumnGroup([None] * table.width, [[heading, *[None] * (table.width - 1)]], band, 0))
         for _, alike in groupby(figures, key=lambda figure: (figure.number_format, figure.bold)):
             page.append(*_figure_columns(list(alike), money))
-    return Area(table.row, 1, page.row - table.row, 3)
+    return Region(table.row, 1, page.row - table.row, 3)
 
 
-def _figure_columns(figures: Sequence[Figure], money: str) -> list[Columns]:
+def _figure_columns(figures: Sequence[Figure], money: str) -> list[ColumnGroup]:
     """The figures share a number format and a weight."""
     number_format, bold = (figures[0].number_format or money, figures[0].bold) if figures else (money, False)
     return [
@@ -168,10 +168,10 @@ def _figure_columns(figures: Sequence[Figure], money: str) -> list[Columns]:
     ]
 
 
-def _sentences(header: str, sentences: Sequence[str]) -> Columns:
+def _sentences(header: str, sentences: Sequence[str]) -> ColumnGroup:
     empty = [None] * (_TEXT_COLUMNS - 1)
     rows = [[sentence, *empty] for sentence in sentences]
-    return Columns([header, *empty], rows, replace(styles.MUTED, indent=1), _TEXT_COLUMN_WIDTH)
+    return ColumnGroup([header, *empty], rows, replace(styles.MUTED, indent=1), _TEXT_COLUMN_WIDTH)
 
 
 def _write_overloads(page: Page, result: Result) -> None:

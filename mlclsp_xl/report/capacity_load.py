@@ -10,8 +10,8 @@ from mlclsp_xl.model.notes import amount
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import periods_of
-from mlclsp_xl.report.page import Columns, Page, body, column, figure_column, number_column, text_column
-from mlclsp_xl.report.sheet import Area, Chart, Highlight, Series, Shading, Sheet
+from mlclsp_xl.report.page import ColumnGroup, Page, body, column, figure_column, number_column, text_column
+from mlclsp_xl.report.sheet import Chart, Highlight, Region, Series, Shading, Sheet
 from mlclsp_xl.report.wording import first_few, short_name
 
 _MOST_CHARTS = 3
@@ -64,7 +64,7 @@ def _summary(plan: CheckedPlan, loads: list[str]) -> str:
     return f"Load over the whole horizon: {first_few(loads, _MOST_CHARTS)}. {ending}"
 
 
-def _columns(result: Result) -> list[Columns]:
+def _columns(result: Result) -> list[ColumnGroup]:
     problem, plan, periods = result.problem, result.plan, periods_of(result.problem)
     extra = np.zeros_like(problem.capacity)
     for resource, period, hours in result.extra_hours:
@@ -84,7 +84,7 @@ def _columns(result: Result) -> list[Columns]:
     ]
 
 
-def _hours(header: str, hours: Matrix) -> Columns:
+def _hours(header: str, hours: Matrix) -> ColumnGroup:
     return number_column(header, hours.ravel(), _hours_format(hours))
 
 
@@ -92,7 +92,7 @@ def _hours_format(hours: Matrix) -> str:
     return "[<1]0.0###;#,##0.0" if ((hours > 0) & (hours < 0.05)).any() else "#,##0.0"
 
 
-def _add_charts(page: Page, table: Area, plan: CheckedPlan, resources: list[int]) -> None:
+def _add_charts(page: Page, table: Region, plan: CheckedPlan, resources: list[int]) -> None:
     periods, left = periods_of(plan.problem), table.last_column + 2
     count = len(periods.labels)
     page.widen(left - 1, 1, 2)
@@ -104,10 +104,10 @@ def _add_charts(page: Page, table: Area, plan: CheckedPlan, resources: list[int]
             chart = Chart(
                 "columns",
                 short_name(plan.problem.resources[resource]),
-                categories=Area(first_row, 2, count),
-                values=Area(first_row, _SETUP, count, len(_SERIES)),
+                categories=Region(first_row, 2, count),
+                values=Region(first_row, _SETUP, count, len(_SERIES)),
                 series=_SERIES,
-                place=Area(top, left, _CHART_ROWS, _CHART_COLUMNS),
+                place=Region(top, left, _CHART_ROWS, _CHART_COLUMNS),
                 y_title="Hours",
                 x_format=periods.number_format.replace(" yy", ""),
                 y_format="General",

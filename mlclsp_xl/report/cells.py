@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.report.sheet import Value
 
 MAX_TEXT = 32_767  # Excel counts UTF-16 units
@@ -93,7 +93,7 @@ class Periods(NamedTuple):
     names: Sequence[str]
 
 
-def periods_of(problem: Problem) -> Periods:
+def periods_of(problem: ProblemData) -> Periods:
     given = problem.period_labels
     dates = [label for label in given if isinstance(label, datetime.date) and label.year > 1904]
     if given and len(dates) == len(given):

@@ -12,8 +12,8 @@ from mlclsp_xl.report.cells import (
     periods_of,
     quantity_format,
 )
-from mlclsp_xl.report.page import Columns, Page, body, figure_column, number_column, text_column
-from mlclsp_xl.report.sheet import Area, Chart, Highlight, Series, Sheet
+from mlclsp_xl.report.page import ColumnGroup, Page, body, figure_column, number_column, text_column
+from mlclsp_xl.report.sheet import Chart, Highlight, Region, Series, Sheet
 from mlclsp_xl.report.stamp import Stamp
 from mlclsp_xl.report.wording import first_few, money, short_name, warning_lines
 
@@ -81,7 +81,7 @@ def _cheapest(results: Mapping[str, Result]) -> str:
     return f"{opening}. The cheapest of them is {short_name(name)}, at {money(costs[name])}."
 
 
-def _columns(results: Mapping[str, Result]) -> list[Columns]:
+def _columns(results: Mapping[str, Result]) -> list[ColumnGroup]:
     rows = list(results.values())
     base, costs = rows[0], [result.plan.cost for result in rows]
     cost_format = money_format(costs)
@@ -109,7 +109,7 @@ def _signed(number_format: str) -> str:
     return f"+{number_format};-{number_format};{number_format}"
 
 
-def _cost_columns(results: Sequence[Result], cost_format: str) -> list[Columns]:
+def _cost_columns(results: Sequence[Result], cost_format: str) -> list[ColumnGroup]:
     return [
         number_column(kind.name, [result.plan.costs[index] for result in results], cost_format)
         for index, kind in enumerate(_KINDS)
@@ -126,14 +126,14 @@ def _peak(result: Result) -> tuple[float | None, str]:
     return shares[resource, period], place
 
 
-def _add_charts(page: Page, table: Area, results: Mapping[str, Result]) -> None:
+def _add_charts(page: Page, table: Region, results: Mapping[str, Result]) -> None:
     """Only plans that keep every rule are drawn: one that leaves demand unmet would look cheap."""
     sound = {name: result for name, result in results.items() if result.plan.feasible}
     if not sound:
         return
     cost_format = money_format([result.plan.cost for result in sound.values()])
     page.space(15)
-    place = Area(page.row, 1, _CHART_ROWS, 6)
+    place = Region(page.row, 1, _CHART_ROWS, 6)
     page.row += _CHART_ROWS
     page.heading("The figures behind the chart of cost")
     figures = page.table(

@@ -9,8 +9,8 @@ import numpy as np
 from mlclsp_xl.model.result import Progress, Result
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import money_format
-from mlclsp_xl.report.page import Columns, Page, figure_column
-from mlclsp_xl.report.sheet import Area, Chart, Series
+from mlclsp_xl.report.page import ColumnGroup, Page, figure_column
+from mlclsp_xl.report.sheet import Chart, Region, Series
 
 _MOST_POINTS = 11  # so that the report prints on one page
 _CHART_ROWS = 14
@@ -38,8 +38,8 @@ def add_convergence(page: Page, result: Result, columns: int) -> None:
         return
     page.heading("How the search went")
     places = (
-        Area(page.row, 1, _CHART_ROWS, _FIRST_CHART_COLUMNS),
-        Area(page.row, _FIRST_CHART_COLUMNS + 1, _CHART_ROWS, columns - _FIRST_CHART_COLUMNS),
+        Region(page.row, 1, _CHART_ROWS, _FIRST_CHART_COLUMNS),
+        Region(page.row, _FIRST_CHART_COLUMNS + 1, _CHART_ROWS, columns - _FIRST_CHART_COLUMNS),
     )
     page.row += _CHART_ROWS
     page.heading("The figures behind the charts")
@@ -47,7 +47,7 @@ def add_convergence(page: Page, result: Result, columns: int) -> None:
     table = page.table(*(part for curves in drawn for part in _columns(curves, height)))
     left = 1
     for curves, place in zip(drawn, places, strict=False):
-        page.sheet.charts.append(_chart(curves, Area(table.row + 1, left, len(curves.x)), place))
+        page.sheet.charts.append(_chart(curves, Region(table.row + 1, left, len(curves.x)), place))
         left += 1 + len(curves.lines)
 
 
@@ -67,7 +67,7 @@ def _by_step(result: Result) -> Curves:
     return Curves("Primal-dual bound", "Price step", "0", steps, {Series("LBPD", styles.BLUE): line})
 
 
-def _columns(curves: Curves, height: int) -> list[Columns]:
+def _columns(curves: Curves, height: int) -> list[ColumnGroup]:
     padding, y_format = [None] * (height - len(curves.x)), money_format(curves.heights)
     return [
         figure_column(curves.x_title, [*curves.x, *padding], curves.x_format),
@@ -75,7 +75,7 @@ def _columns(curves: Curves, height: int) -> list[Columns]:
     ]
 
 
-def _chart(curves: Curves, x_cells: Area, place: Area) -> Chart:
+def _chart(curves: Curves, x_cells: Region, place: Region) -> Chart:
     return Chart(
         "scatter",
         curves.title,

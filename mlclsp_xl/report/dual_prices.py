@@ -10,7 +10,7 @@ from mlclsp_xl.model.result import Result
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import Periods, periods_of, price_format
 from mlclsp_xl.report.page import Page, body, period_columns, text_column
-from mlclsp_xl.report.sheet import Area, Shading, Sheet
+from mlclsp_xl.report.sheet import Region, Shading, Sheet
 from mlclsp_xl.report.wording import money, short_name
 
 _DEAREST = 3
@@ -57,7 +57,7 @@ def dual_prices_sheet(result: Result) -> Sheet:
 
 def _price_table(
     page: Page, key: str, names: Sequence[str], periods: Periods, prices: Matrix, shade: str
-) -> Area:
+) -> Region:
     table = page.table(
         text_column(key, names), period_columns(periods, prices, _without_dust(price_format(prices)))
     )

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import DATE_FORMAT, cell_text, text_width
-from mlclsp_xl.report.page import MAX_ROWS, Columns, Page, body
-from mlclsp_xl.report.sheet import Area, DropDown, PrintSetup, Sheet, Style, Value
+from mlclsp_xl.report.page import MAX_ROWS, ColumnGroup, Page, body
+from mlclsp_xl.report.sheet import DropDown, PrintSetup, Region, Sheet, Style, Value
 
 _SPARE_ROWS, _SPARE_PERIODS = 1_000, 52
 _HELP_LENGTH = 130
@@ -57,7 +57,7 @@ def _input_sheet(table: InputTable, bare: bool) -> Sheet:
     return sheet
 
 
-def _add_drop_downs(page: Page, area: Area, table: InputTable) -> None:
+def _add_drop_downs(page: Page, area: Region, table: InputTable) -> None:
     """The choices stand to the right of the table: Excel takes only 255 characters of them in the rule."""
     for place, (column, choices) in enumerate(table.choices.items(), area.last_column + 2):
         page.put(
@@ -68,7 +68,7 @@ def _add_drop_downs(page: Page, area: Area, table: InputTable) -> None:
         )
         page.widen(place - 1, 2, 16)
         page.sheet.drop_downs.append(
-            DropDown(body(area, column + 1), Area(area.row + 1, place, len(choices)))
+            DropDown(body(area, column + 1), Region(area.row + 1, place, len(choices)))
         )
 
 
@@ -83,7 +83,7 @@ def _packed(sentences: Iterable[str]) -> list[str]:
     return lines
 
 
-def _columns(table: InputTable, spare_rows: int) -> list[Columns]:
+def _columns(table: InputTable, spare_rows: int) -> list[ColumnGroup]:
     """Neighbours that look alike share a block."""
     lines = [table.header, *table.rows]
     width = max(map(len, lines))
@@ -98,7 +98,7 @@ def _columns(table: InputTable, spare_rows: int) -> list[Columns]:
         header, *rows = zip(*columns, strict=True)
         rows += [(None,) * len(header)] * spare_rows
         characters = given or max(*map(_width, columns), _CODE_WIDTH if style is _CODE else 0)
-        parts.append(Columns(header, rows, style, characters, header_format))
+        parts.append(ColumnGroup(header, rows, style, characters, header_format))
     return parts
 
 
@@ -144,8 +144,8 @@ def text_sheet(name: str, title: str, sections: Mapping[str, Sequence[str | tupl
             else:
                 term, meaning = entry
                 page.append(
-                    Columns([None], [[term]], replace(styles.TEXT, bold=True), text_width([term], 60)),
-                    Columns([None], [[meaning]], styles.PARAGRAPH, text_width([meaning], 110)),
+                    ColumnGroup([None], [[term]], replace(styles.TEXT, bold=True), text_width([term], 60)),
+                    ColumnGroup([None], [[meaning]], styles.PARAGRAPH, text_width([meaning], 110)),
                 )
     page.sheet.print_setup = PrintSetup(landscape=False)
     return page.finish()

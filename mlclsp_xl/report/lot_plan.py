@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report import styles, wording
 from mlclsp_xl.report.cells import periods_of, quantity_format
 from mlclsp_xl.report.page import Page, body, period_columns, text_column
-from mlclsp_xl.report.sheet import Area, Highlight, Sheet
+from mlclsp_xl.report.sheet import Highlight, Region, Sheet
 from mlclsp_xl.report.stamp import Stamp
 
 _ALERT_ROWS = 6
@@ -37,7 +37,7 @@ def lot_plan_sheet(result: Result, stamp: Stamp) -> Sheet:
     return page.finish()
 
 
-def _reading(problem: Problem) -> str:
+def _reading(problem: ProblemData) -> str:
     frozen = min(problem.frozen_periods, len(problem.periods))
     until = f", frozen up to {periods_of(problem).names[frozen - 1]}" if frozen else ""
     return f"Quantities to start in each period{until}."
@@ -50,7 +50,7 @@ def _changes(lots_changed: int | None) -> str:
     return f"{count} changed from the previous plan."
 
 
-def _describe_items(page: Page, table: Area, problem: Problem) -> None:
+def _describe_items(page: Page, table: Region, problem: ProblemData) -> None:
     """Descriptions stand apart from the table, so that `LotPlan` holds nothing but lots."""
     if any(problem.descriptions):
         descriptions, gap = text_column("", problem.descriptions), table.last_column + 1

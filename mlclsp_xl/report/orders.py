@@ -12,7 +12,7 @@ from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import amount
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import DATE_FORMAT, Periods, periods_of, text_width
-from mlclsp_xl.report.page import Columns, Page, body, column, number_column, text_column
+from mlclsp_xl.report.page import ColumnGroup, Page, body, column, number_column, text_column
 from mlclsp_xl.report.pegging import Use, peg_lots
 from mlclsp_xl.report.sheet import Highlight, Sheet
 from mlclsp_xl.report.wording import counted
@@ -68,14 +68,14 @@ def _summary(lots: Vector, has_fractions: bool) -> str:
     return f"{counted(len(lots), 'lot')}, earliest start first.{advice}"
 
 
-def _quantity_column(lots: Vector) -> Columns:
+def _quantity_column(lots: Vector) -> ColumnGroup:
     """Saved as CSV, a cell keeps only what it shows: so no separators, and only endless decimals are cut."""
     is_short = np.allclose(lots, np.round(lots, 4), rtol=0, atol=1e-9)
     quantities = number_column("Quantity", lots, "General" if is_short else "[<1]0.0########;0.0000")
     return quantities._replace(width=max(quantities.width, 13))
 
 
-def _period_column(header: str, indices: Sequence[int], periods: Periods) -> Columns:
+def _period_column(header: str, indices: Sequence[int], periods: Periods) -> ColumnGroup:
     """Dates are shown as ERP systems load them."""
     labels = [*periods.labels, _PAST_THE_HORIZON]
     number_format = "yyyy-mm-dd" if periods.number_format == DATE_FORMAT else periods.number_format

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import Periods, blank_zeros, cell_text, finite, number_width, shorten, text_width
-from mlclsp_xl.report.sheet import Area, Block, PrintSetup, Sheet, Style, Value, Width
+from mlclsp_xl.report.sheet import Block, PrintSetup, Region, Sheet, Style, Value, Width
 
 MAX_ROWS = 1_048_576
 _DEFAULT_WIDTH = 9.0
@@ -19,7 +19,7 @@ _PAGE_WIDTH = 200  # in characters: about the most that stays legible across a l
 _LINE_LENGTH = 190
 
 
-class Columns(NamedTuple):
+class ColumnGroup(NamedTuple):
     """Neighbouring columns of a table that share a style."""
 
     headers: Sequence[Value]
@@ -29,32 +29,34 @@ class Columns(NamedTuple):
     header_format: str = "@"
 
 
-def column(header: str, values: Sequence[Value], style: Style, width: float) -> Columns:
-    return Columns([header], [(value,) for value in values], style, max(width, len(header) + 3))
+def column(header: str, values: Sequence[Value], style: Style, width: float) -> ColumnGroup:
+    return ColumnGroup([header], [(value,) for value in values], style, max(width, len(header) + 3))
 
 
-def text_column(header: str, texts: Sequence[str], style: Style = styles.TEXT, most: float = 60) -> Columns:
+def text_column(
+    header: str, texts: Sequence[str], style: Style = styles.TEXT, most: float = 60
+) -> ColumnGroup:
     return column(header, [cell_text(text) or None for text in texts], style, text_width(texts, most))
 
 
-def number_column(header: str, numbers: ArrayLike, number_format: str) -> Columns:
+def number_column(header: str, numbers: ArrayLike, number_format: str) -> ColumnGroup:
     width = number_width(numbers, number_format)
     return column(header, blank_zeros(numbers), styles.number(number_format), width)
 
 
 def figure_column(
     header: str, figures: Sequence[float | None], number_format: str, bold: bool = False
-) -> Columns:
+) -> ColumnGroup:
     """For figures of which a zero is news, and None means that there is none."""
     values = [finite(figure) for figure in figures]
     width = number_width([value or 0 for value in values], number_format) + bold
     return column(header, values, replace(styles.number(number_format), bold=bold), width)
 
 
-def period_columns(periods: Periods, numbers: ArrayLike, number_format: str) -> Columns:
+def period_columns(periods: Periods, numbers: ArrayLike, number_format: str) -> ColumnGroup:
     width = max(periods.width, number_width(numbers, number_format))
     style = styles.number(number_format)
-    return Columns(periods.labels, blank_zeros(numbers), style, width, periods.number_format)
+    return ColumnGroup(periods.labels, blank_zeros(numbers), style, width, periods.number_format)
 
 
 class Page:
@@ -96,7 +98,7 @@ class Page:
         for each in range(first_column, first_column + count):
             self._widths[each] = max(self._widths[each], min(width, 200))
 
-    def table(self, *parts: Columns, filtered: bool = False) -> Area:
+    def table(self, *parts: ColumnGroup, filtered: bool = False) -> Region:
         """Writes a table at the first free row, and returns its area with the header."""
         if filtered:
             parts = tuple(map(_clear_of_filter_button, parts))
@@ -106,12 +108,12 @@ class Page:
             header = replace(styles.HEADER, align=part.style.align, indent=part.style.indent)
             self.put(top, left, [part.headers], replace(header, number_format=part.header_format))
             left += len(part.headers)
-        area = Area(top, 1, 1 + self.append(*parts), left - 1)
+        area = Region(top, 1, 1 + self.append(*parts), left - 1)
         if filtered and area.height > 1:
             self.sheet.filter = area
         return area
 
-    def append(self, *parts: Columns) -> int:
+    def append(self, *parts: ColumnGroup) -> int:
         """Writes rows without a header, and returns how many of them fit on the sheet."""
         count = len(parts[0].rows)
         fitting, left = min(count, max(MAX_ROWS - self.row, 0)), 1
@@ -124,7 +126,7 @@ class Page:
             self.line(f"The sheet is full: at least {count - fitting:,} more rows are left out.", styles.BAD)
         return fitting
 
-    def freeze(self, table: Area, columns: int = 0) -> None:
+    def freeze(self, table: Region, columns: int = 0) -> None:
         """Keeps the table's header in sight, on the screen and on every printed page."""
         self.sheet.frozen_rows, self.sheet.frozen_columns = table.row, columns
         self.sheet.print_setup = PrintSetup(title_row=table.row, title_columns=columns)
@@ -158,7 +160,7 @@ class Page:
         return len(self._widths)
 
 
-def _clear_of_filter_button(part: Columns) -> Columns:
+def _clear_of_filter_button(part: ColumnGroup) -> ColumnGroup:
     style = replace(part.style, indent=2) if part.style.align == "right" else part.style
     return part._replace(style=style, width=max(part.width + 1, len(str(part.headers[0])) + 4))
 
@@ -171,6 +173,6 @@ def _padded(style: Style) -> Style:
     return replace(style, number_format=";".join(sections), indent=0)
 
 
-def body(table: Area, first_column: int, width: int = 1) -> Area:
+def body(table: Region, first_column: int, width: int = 1) -> Region:
     """Some columns of a table that has rows, without the header."""
-    return Area(table.row + 1, first_column, table.height - 1, width)
+    return Region(table.row + 1, first_column, table.height - 1, width)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from mlclsp_xl.model.notes import Cell, Level, Note
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import shorten, text_width
-from mlclsp_xl.report.page import Columns, Page, body, column, text_column
+from mlclsp_xl.report.page import ColumnGroup, Page, body, column, text_column
 from mlclsp_xl.report.sheet import Highlight, Link, Sheet
 from mlclsp_xl.report.wording import counted
 
@@ -55,6 +55,6 @@ def _summary(counts: Counter[Level]) -> str:
     return f"No errors or warnings, and {summary}." if counts.keys() == {"note"} else f"{summary}."
 
 
-def link_column(header: str, cells: Sequence[tuple[Cell, ...]]) -> Columns:
+def link_column(header: str, cells: Sequence[tuple[Cell, ...]]) -> ColumnGroup:
     links = [Link(shorten(str(each[0]), _LINK_TEXT), each[0]) if each else None for each in cells]
     return column(header, links, styles.LINK, text_width(link.text for link in links if link))

@@ -14,7 +14,7 @@ from mlclsp_xl.model.notes import Cell, column_letters
 from mlclsp_xl.report.stamp import Stamp
 
 
-class Area(NamedTuple):
+class Region(NamedTuple):
     """A rectangle of at least one cell."""
 
     row: int
@@ -84,8 +84,8 @@ class Block:
     style: Style
 
     @property
-    def area(self) -> Area:
-        return Area(self.row, self.column, len(self.rows), len(self.rows[0]))
+    def area(self) -> Region:
+        return Region(self.row, self.column, len(self.rows), len(self.rows[0]))
 
 
 class Width(NamedTuple):
@@ -99,14 +99,14 @@ class Width(NamedTuple):
 class Shading(NamedTuple):
     """A conditional two-colour scale: white at zero, `colour` at the area's largest number."""
 
-    area: Area
+    area: Region
     colour: str
 
 
 class Highlight(NamedTuple):
     """A conditional format on each cell's own value. The operators are spelt as in SpreadsheetML."""
 
-    area: Area
+    area: Region
     operator: Literal["greaterThan", "lessThan", "equal"]
     value: int | str  # never a fraction, which live Excel would read in the user's locale
     colour: str
@@ -116,8 +116,8 @@ class Highlight(NamedTuple):
 class DropDown(NamedTuple):
     """Each cell of `area` offers the values in `choices`, a column of the same sheet."""
 
-    area: Area
-    choices: Area
+    area: Region
+    choices: Region
 
 
 class Series(NamedTuple):
@@ -136,10 +136,10 @@ class Chart:
 
     kind: Literal["columns", "scatter"]
     title: str
-    categories: Area  # one column: labels, or a scatter chart's x values
-    values: Area  # as high as `categories`, with one column for each series
+    categories: Region  # one column: labels, or a scatter chart's x values
+    values: Region  # as high as `categories`, with one column for each series
     series: tuple[Series, ...]
-    place: Area  # the cells that it covers when drawn; it does not shrink when rows are filtered
+    place: Region  # the cells that it covers when drawn; it does not shrink when rows are filtered
     x_title: str = ""
     y_title: str = ""
     x_format: str = "General"
@@ -162,12 +162,12 @@ class Sheet:
 
     name: str
     blocks: list[Block] = field(default_factory=list)
-    names: dict[str, Area] = field(default_factory=dict)  # named ranges, with header row and key column
+    names: dict[str, Region] = field(default_factory=dict)  # named ranges, with header row and key column
     widths: list[Width] = field(default_factory=list)
     heights: dict[int, float] = field(default_factory=dict)  # in points, for a few rows
     frozen_rows: int = 0
     frozen_columns: int = 0
-    filter: Area | None = None  # with its header row
+    filter: Region | None = None  # with its header row
     shadings: list[Shading] = field(default_factory=list)
     highlights: list[Highlight] = field(default_factory=list)
     drop_downs: list[DropDown] = field(default_factory=list)

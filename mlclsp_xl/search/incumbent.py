@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.step_log import credit_bound, credit_plan
 from mlclsp_xl.model.tolerances import NOISE, bound_exceeds
 from mlclsp_xl.search.rounding import rounded_plan
@@ -15,7 +15,7 @@ from mlclsp_xl.search.rounding import rounded_plan
 class Incumbent:
     """Takes only plans that pass the checker. Threads may share it."""
 
-    def __init__(self, problem: Problem, on_change: Callable[[float, float], None] | None = None) -> None:
+    def __init__(self, problem: ProblemData, on_change: Callable[[float, float], None] | None = None) -> None:
         self.problem = problem
         self.plan: CheckedPlan | None = None
         self.cost = math.inf

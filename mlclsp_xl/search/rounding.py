@@ -5,7 +5,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_SUM, SOLVER_COST_SHARE
 
 _UNDER_TOLERANCE = 9e-7  # the furthest that a lot moves, unless to a whole number
@@ -14,7 +14,7 @@ _MOST_PLACES = 9
 _SAME = 1e-7  # as a firm lot, or as a cost
 
 
-def rounded_plan(problem: Problem, plan: Plan) -> CheckedPlan:
+def rounded_plan(problem: ProblemData, plan: Plan) -> CheckedPlan:
     """The checked plan, rounded as far as it can be without breaking a rule or costing noticeably more."""
     exact = check_plan(problem, plan)
     for reach in _REACHES:
@@ -25,7 +25,7 @@ def rounded_plan(problem: Problem, plan: Plan) -> CheckedPlan:
     return exact
 
 
-def _shortest_decimals(problem: Problem, lots: Matrix, reach: float) -> Matrix:
+def _shortest_decimals(problem: ProblemData, lots: Matrix, reach: float) -> Matrix:
     sizes = lots[lots > 0]
     shortest = sizes.copy()
     for places in range(_MOST_PLACES, -1, -1):

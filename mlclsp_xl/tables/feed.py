@@ -20,7 +20,7 @@ class LookUp(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rule:
+class MappingRule:
     """One row of Mapping. Where it is blank, so is the text here."""
 
     source: str
@@ -44,7 +44,7 @@ class Feed:
     role: str = ""  # what kind of export it is, where that matters: "stock", "reorder" or "forecast"
     is_own: bool = True  # it has the table's own name
     is_mapped: bool = False  # Mapping says that it feeds this table
-    rules: tuple[Rule, ...] = ()  # on its headers, for this table
+    rules: tuple[MappingRule, ...] = ()  # on its headers, for this table
     elsewhere: tuple[str, ...] = ()  # headers whose figures Mapping gives to another table
 
     @property

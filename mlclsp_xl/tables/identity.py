@@ -5,10 +5,10 @@ import json
 
 import numpy as np
 
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 
-def fingerprint(problem: Problem) -> str:
+def fingerprint(problem: ProblemData) -> str:
     """Changes with anything that decides which plans are allowed or what they cost, and with nothing else.
 
     Workbooks store it, so it must stay the same across machines and releases.

@@ -7,7 +7,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.notes import InputError
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.labels import read_label
 from mlclsp_xl.tables.cells.values import is_blank, is_number
@@ -24,7 +24,7 @@ from mlclsp_xl.tables.shape.layout import Layout, is_empty
 _PLAN = replace(DEMAND, name="The plan", columns=FIRM_LOTS.columns, extras=())
 
 
-def read_plan(grid: Grid, problem: Problem) -> Plan:
+def read_plan(grid: Grid, problem: ProblemData) -> Plan:
     """Lots with one column per period, as a list like FirmLots, or as bare numbers in the problem's shape.
 
     An item without a row has no lots. Raises InputError with every fault.
@@ -43,7 +43,7 @@ def read_plan(grid: Grid, problem: Problem) -> Plan:
     return Plan(lots)
 
 
-def read_previous_plan(grid: Grid, problem: Problem) -> Plan | None:
+def read_previous_plan(grid: Grid, problem: ProblemData) -> Plan | None:
     """The lots of those items and periods that the problem still has; None if there are no such."""
     log, items = Log(), Codes("Costs", problem.items)
     try:
@@ -63,11 +63,11 @@ def read_previous_plan(grid: Grid, problem: Problem) -> Plan | None:
     return Plan(np.nan_to_num(lots))
 
 
-def _calendar(problem: Problem) -> Calendar:
+def _calendar(problem: ProblemData) -> Calendar:
     return Calendar([read_label(label) for label in problem.period_labels or problem.periods])
 
 
-def _is_bare(grid: Grid, problem: Problem) -> bool:
+def _is_bare(grid: Grid, problem: ProblemData) -> bool:
     """With headers the grid would need a column more."""
     items, periods = problem.shape
     return (

@@ -11,7 +11,7 @@ from benchmarks.paper.measure import objective_constant
 from benchmarks.paper.methods import lagrangean_heuristic, mclaren_setup_costs, mww, uncapacitated_optimum
 from benchmarks.paper.published import CAPACITATED, UNCAPACITATED
 from benchmarks.paper.tables import all_tables
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from tests.exact_model import exact_optimum
 
 CV_RANGES = {"low": (0, 0.15), "medium": (0.15, 0.3), "high": (0.3, 1)}
@@ -20,7 +20,7 @@ CV_RANGES = {"low": (0, 0.15), "medium": (0.15, 0.3), "high": (0.3, 1)}
 def two_lines(**given):
     demand = [[10, 30, 20, 5, 40], [20, 0, 25, 30, 10], [0] * 5, [0] * 5]
     costs = {"setup_cost": [40, 90, 120, 30], "holding_cost": [3, 2, 1, 0.5]}
-    return Problem.from_arrays(demand, bom=[(0, 2, 2), (1, 3, 1)], **costs, **given)
+    return ProblemData.from_arrays(demand, bom=[(0, 2, 2), (1, 3, 1)], **costs, **given)
 
 
 def test_the_cases_follow_the_papers_design():
@@ -41,7 +41,7 @@ def test_the_cases_follow_the_papers_design():
 
 
 def test_mww_lets_a_dear_component_setup_lengthen_its_parents_lots():
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         [[10, 10], [0, 0]], bom=[(0, 1, 1)], setup_cost=[16, 32], holding_cost=[2, 1]
     )
     # The times between orders are as √8 to √32, so the parent carries half of the 32.

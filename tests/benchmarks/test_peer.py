@@ -8,7 +8,7 @@ from benchmarks.cases import known, load
 from benchmarks.peer import _largest_lots, solve_peer
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from tests.exact_model import exact_optimum
 from tests.random_cases import random_problem
 from tests.shared import needs_shared
@@ -28,7 +28,7 @@ def test_the_peer_finds_the_exact_optimum(rules, cases):
 
 
 def test_big_m_is_the_lesser_of_remaining_demand_and_the_periods_hours():
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         [[5, 3, 2], [0, 0, 1]], bom=[(0, 1, 2)], routing=[(1, 0, 4, 2)], capacity=[[30, 30, 3]]
     )
     np.testing.assert_array_equal(_largest_lots(problem), [[10, 5, 2], [13, 11, 0]])

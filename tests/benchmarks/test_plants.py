@@ -8,7 +8,7 @@ from benchmarks.csv_case import write_csv_folder
 from benchmarks.plants import exploded, generated_plant, plant_and_plan
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from tests.random_cases import random_problem
 
 
@@ -52,7 +52,7 @@ def test_too_small_a_plant_is_refused():
 def test_a_written_plant_reads_back_the_same(tmp_path):
     plant = generated_plant(20, 6, 0, with_rules=True)
     read = mlclsp_xl.read(write_csv_folder(plant, tmp_path))
-    for name in (field.name for field in fields(Problem)):
+    for name in (field.name for field in fields(ProblemData)):
         if isinstance(written := getattr(plant, name), np.ndarray):
             np.testing.assert_array_equal(getattr(read, name), written, name)
     for rows in ("bom", "routing"):

@@ -12,12 +12,12 @@ from openxml_audit import OpenXmlValidator
 from mlclsp_xl.books.xlsx_file import XlsxFile
 from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.report.sheet import (
-    Area,
     Block,
     Chart,
     Highlight,
     Link,
     PrintSetup,
+    Region,
     Series,
     Shading,
     Sheet,
@@ -32,8 +32,8 @@ WEEKS = [datetime.date(2027, 1, 4), datetime.date(2027, 1, 11)]
 
 def plan_sheet(lot=10, items=("Frame", "Fork"), title="Lots"):
     """A sheet with one of everything that a description can hold. B2 holds `lot`."""
-    table = Area(1, 1, len(items) + 1, 3)
-    lots = Area(2, 2, len(items), 2)
+    table = Region(1, 1, len(items) + 1, 3)
+    lots = Region(2, 2, len(items), 2)
     series = (Series(items[0], "4472C4"), Series("Limit", "C00000", line=True))
     return Sheet(
         "Lot plan",
@@ -53,7 +53,7 @@ def plan_sheet(lot=10, items=("Frame", "Fork"), title="Lots"):
         shadings=[Shading(lots, "9DC3E6")],
         highlights=[Highlight(lots, "lessThan", 0, "9C0006", "FFC7CE")],
         charts=[
-            Chart("columns", title, Area(2, 1, len(items)), lots, series, Area(len(items) + 3, 1, 12, 4))
+            Chart("columns", title, Region(2, 1, len(items)), lots, series, Region(len(items) + 3, 1, 12, 4))
         ],
         print_setup=PrintSetup(title_row=1, title_columns=1),
         tab_colour="00B050",

@@ -11,7 +11,7 @@ from openpyxl.worksheet.table import Table
 
 from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.books.xlsx_file import XlsxFile
-from mlclsp_xl.report.sheet import Area, Block, Sheet, Style, Width
+from mlclsp_xl.report.sheet import Block, Region, Sheet, Style, Width
 from tests.books.samples import (
     STAMP,
     edit_with_openpyxl,
@@ -74,7 +74,7 @@ def test_the_plan_and_its_stamp_are_read_back(path):
 
 def test_a_smaller_plan_leaves_nothing_of_the_larger(path):
     write(path, plan_sheet(items=("A", "B", "C")))
-    write(path, Sheet("Lot plan", [Block(1, 1, [["Item"]], Style())], {"LotPlan": Area(1, 1)}))
+    write(path, Sheet("Lot plan", [Block(1, 1, [["Item"]], Style())], {"LotPlan": Region(1, 1)}))
     assert values(path, "Lot plan") == [["Item"]]
     assert not [name for name in parts(path) if "chart" in name or "drawing" in name]
     assert not re.search(

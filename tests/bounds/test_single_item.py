@@ -10,7 +10,7 @@ from mlclsp_xl.bounds.lagrangean.relaxation import Relaxation
 from mlclsp_xl.bounds.single_item.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 
 def whole_plans(periods, largest):
@@ -47,7 +47,7 @@ def test_wagner_whitin_equals_enumeration(seed):
 def test_an_item_with_one_lot_rule_is_solved_exactly(seed, rule, late_cost):
     random = np.random.default_rng(seed)
     demand = random.permutation([0, 1, 2, 2])
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         demand, setup_cost=random.uniform(1, 8), holding_cost=1, late_cost=late_cost, **rule
     )
     plans = (check_plan(problem, Plan(lots[None])) for lots in whole_plans(4, 5) if lots.sum() <= 8)

@@ -12,7 +12,7 @@ from mlclsp_xl.bounds.lp_bound import solve_bounds
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from tests.bounds.plain_dual import general_dual, papers_dual
 from tests.exact_model import exact_optimum
 from tests.random_cases import random_problem
@@ -29,7 +29,7 @@ def raised(dual, cost=math.inf, on_bound=None):
 
 
 def oven(hours, **rules):
-    return Problem.from_arrays(
+    return ProblemData.from_arrays(
         [[10, 10, 10]], setup_cost=50, holding_cost=1, routing=[(0, 0, 0, 1)], capacity=[hours], **rules
     )
 
@@ -88,7 +88,7 @@ def test_both_methods_reach_the_same_optimum(seed):
 
 def test_surplus_that_uses_up_dear_stock_is_allowed_for():
     # Turning all 100 into the parent at once costs 10 + 100 × 0.1 × 3; holding them would cost 1,500.
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         np.zeros((2, 3)), bom=[(0, 1, 1)], setup_cost=10, holding_cost=[0.1, 5], opening_stock=[0, 100]
     )
     assert 29.99 < solved(problem).bounds.primal_dual <= 40
@@ -96,17 +96,17 @@ def test_surplus_that_uses_up_dear_stock_is_allowed_for():
 
 def test_late_demand_leaves_the_components_setups_in_the_bound():
     given = {"bom": [(0, 1, 1)], "setup_cost": [0, 30], "holding_cost": 2, "late_cost": [50, np.inf]}
-    problem = Problem.from_arrays([[10] * 6, [0] * 6], **given)
+    problem = ProblemData.from_arrays([[10] * 6, [0] * 6], **given)
     assert solved(problem).bounds.primal_dual == pytest.approx(exact_optimum(problem)[0])
 
 
 def test_rounding_does_not_call_for_a_setup():
-    problem = Problem.from_arrays([[0.1, 0.2]], opening_stock=0.3, setup_cost=1000)
+    problem = ProblemData.from_arrays([[0.1, 0.2]], opening_stock=0.3, setup_cost=1000)
     assert solved(problem).bounds.primal_dual == 0
 
 
 def test_a_tiny_lot_beside_a_huge_one_still_pays_its_setup():
-    problem = Problem.from_arrays([[1e-3, 0, 1e9]], setup_cost=100, holding_cost=1)
+    problem = ProblemData.from_arrays([[1e-3, 0, 1e9]], setup_cost=100, holding_cost=1)
     assert solved(problem).bounds.primal_dual == pytest.approx(200, abs=1e-9)
 
 
@@ -166,7 +166,7 @@ def tight_problem(seed):
     for parent, component, quantity in bom:
         used[component] += quantity * used[parent]
     hours = [sum(used[i] + setup for i, own, setup, _ in routing if own == resource) for resource in range(2)]
-    return Problem.from_arrays(
+    return ProblemData.from_arrays(
         demand,
         bom=bom,
         routing=routing,
@@ -190,7 +190,7 @@ def test_the_capacitated_bound_is_valid_where_hours_are_tight(seed):
 @pytest.mark.parametrize("fraction", [0.2, 0.3, 0.7])
 def test_a_parents_rounding_does_not_call_for_a_components_setup(fraction):
     # The parent lacks `fraction` of a unit beside a billion, and the component's stock covers just that.
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         [[1e9 + fraction], [0]], bom=[(0, 1, 1000)], opening_stock=[1e9, 1000 * fraction], setup_cost=[1, 500]
     )
     assert check_plan(problem, Plan([[fraction], [0]])).feasible
@@ -209,5 +209,5 @@ def test_hours_that_the_checker_forgives_do_not_lift_the_bound_over_the_plan(met
 
 @pytest.mark.filterwarnings("error")
 def test_a_huge_late_cost_without_a_holding_cost_does_not_overflow():
-    problem = Problem.from_arrays([[1e-4, 1e-4]], setup_cost=5, late_cost=1e10)
+    problem = ProblemData.from_arrays([[1e-4, 1e-4]], setup_cost=5, late_cost=1e10)
     assert solved(problem).bounds.primal_dual == pytest.approx(5)

@@ -110,6 +110,15 @@ def test_a_missing_extra_gets_one_sentence(cli, oven, monkeypatch):
     assert "mlclsp-xl[cluster]" in run.err
 
 
+def test_a_solve_that_kills_every_worker_is_not_blamed_on_their_versions():
+    class Future:
+        def result(self):
+            raise distributed.KilledWorker("solve", None, 3)
+
+    failure = cluster.Cluster(None, "tcp://HOST:8786")._result(Future())
+    assert str(failure) == "Every worker that tried to solve it died. They may have run out of memory."
+
+
 def test_a_scheduler_without_workers_is_not_waited_on_for_ever(cli, oven, dask, monkeypatch):
     monkeypatch.setattr(cluster, "NO_WORKER_SECONDS", 0.1)
     run = cli("plan", oven, "--scheduler", dask.address)

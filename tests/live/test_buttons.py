@@ -12,7 +12,8 @@ import xlwings as xw
 from mlclsp_xl.addin import ribbon
 from mlclsp_xl.addin.run_state import RunState
 from mlclsp_xl.addin.safe_log import safe_lines
-from mlclsp_xl.books.live.native import engine_module, prepare
+from mlclsp_xl.books.live.engine import engine_module
+from mlclsp_xl.books.live.native import prepare
 from tests.live.excel import Excel, com
 from tests.live.plants import CHEAPEST, NAME, rows_of, settings_of, tables
 

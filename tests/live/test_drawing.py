@@ -11,7 +11,7 @@ from mlclsp_xl.books.live.patience import BusyError
 from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.books.xlsx_file import XlsxFile
 from mlclsp_xl.jobs.planning import read_book
-from mlclsp_xl.report.sheet import Area, Block, Chart, Series, Shading, Sheet, Style
+from mlclsp_xl.report.sheet import Block, Chart, Region, Series, Shading, Sheet, Style
 from mlclsp_xl.tables import read_plan
 from tests.live.excel import Formula
 from tests.live.excel.application import GERMAN
@@ -232,7 +232,7 @@ def test_results_arrive_while_sheets_are_grouped_and_a_file_in_protected_view_is
 def test_a_chart_whose_first_figure_is_blank_gets_all_its_series_and_points(plant):
     rows = [[0.1, None, 5], [0.2, 9, 6]]
     series = Series("Plan cost", "ED7D31"), Series("Bound", "2E75B6")
-    chart = Chart("scatter", "Search", Area(1, 1, 2), Area(1, 2, 2, 2), series, Area(4, 1, 9, 4))
+    chart = Chart("scatter", "Search", Region(1, 1, 2), Region(1, 2, 2, 2), series, Region(4, 1, 9, 4))
     assert live().write_sheets([Sheet("Bound report", [Block(1, 1, rows, Style())], charts=[chart])]) == ()
     seconds = Box.parse("A1:A2")
     assert live_series(plant.sheets["Bound report"]) == [

@@ -8,7 +8,7 @@ import pytest
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.notes import Cell, Origins
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.violations import Rule
 
 NO = np.nan
@@ -16,7 +16,7 @@ OVEN = {"routing": [(0, 0, 2, 0.5)], "capacity": [[6, 6]]}
 
 
 def check(lots, demand, **given):
-    return check_plan(Problem.from_arrays(demand, **given), Plan(np.array(lots, ndmin=2)))
+    return check_plan(ProblemData.from_arrays(demand, **given), Plan(np.array(lots, ndmin=2)))
 
 
 def broken(plan):
@@ -203,7 +203,7 @@ def test_each_rule_has_its_sentence_and_says_whether_the_plant_can_run(rule):
 
 def test_violations_come_earliest_first_and_link_to_their_cells():
     origins = Origins({("Demand", "P1", None): Cell("Demand", 2, 1)}, {"Demand": (2, 3)})
-    problem = replace(Problem.from_arrays([0, 9], max_lot=4), origins=origins)
+    problem = replace(ProblemData.from_arrays([0, 9], max_lot=4), origins=origins)
     first, second = check_plan(problem, Plan(np.array([[5, 0]]))).violations
     assert (first.rule, first.note.cells) == (Rule.MAX_LOT, ())
     assert str(second.note) == "Demand!C2: P1 is 4 short of its demand in period 2."
@@ -217,12 +217,12 @@ def test_what_is_not_a_plan_is_refused(lots):
 
 def test_a_checked_plan_keeps_its_own_copy_of_the_lots():
     lots = np.array([[5.0]])
-    plan = check_plan(Problem.from_arrays([5]), Plan(lots))
+    plan = check_plan(ProblemData.from_arrays([5]), Plan(lots))
     lots[0, 0] = 0
     assert plan.lots[0, 0] == 5
 
 
 def test_an_item_without_a_max_lot_is_not_named_when_another_exceeds_its_own():
-    problem = Problem.from_arrays([[9], [9]], max_lot=[5, np.inf])
+    problem = ProblemData.from_arrays([[9], [9]], max_lot=[5, np.inf])
     plan = check_plan(problem, Plan(np.array([[9.0], [9.0]])))
     assert [(violation.row, violation.excess) for violation in plan.violations] == [(0, 4)]

@@ -8,7 +8,7 @@ import pytest
 
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.violations import Rule
 from tests.exact_model import exact_cost, exact_optimum
 from tests.random_cases import random_problem
@@ -67,7 +67,7 @@ def test_both_agree_on_any_lots():
 
 
 def test_the_exact_model_lets_no_tiny_lot_through_without_its_setup():
-    problem = Problem.from_arrays([0.001, 1e7, 0.001], setup_cost=100, holding_cost=1e6)
+    problem = ProblemData.from_arrays([0.001, 1e7, 0.001], setup_cost=100, holding_cost=1e6)
     cost, lots = exact_optimum(problem)
     assert cost == pytest.approx(300)
     assert lots == pytest.approx(problem.demand)
@@ -76,5 +76,5 @@ def test_the_exact_model_lets_no_tiny_lot_through_without_its_setup():
 def test_the_exact_model_makes_a_surplus_where_that_is_cheapest():
     # Holding the 100 components costs 1,000; turning them into parents costs 10 + 100.
     given = {"bom": [(0, 1, 1)], "setup_cost": 10, "holding_cost": [1, 10], "opening_stock": [0, 100]}
-    cost, lots = exact_optimum(Problem.from_arrays([[0], [0]], **given))
+    cost, lots = exact_optimum(ProblemData.from_arrays([[0], [0]], **given))
     assert (cost, lots[0, 0]) == pytest.approx((110, 100))

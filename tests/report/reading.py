@@ -7,7 +7,7 @@ import numpy as np
 
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, Prices, Result, Shortage
 from mlclsp_xl.report import Stamp, result_sheets
 from mlclsp_xl.report.sheet import Link
@@ -29,7 +29,7 @@ def bikes(**changes):
         "routing": [(1, 0, 1, 0.5)],
         "capacity": [[25, 8, 12]],
     }
-    return Problem.from_arrays(**(given | changes))
+    return ProblemData.from_arrays(**(given | changes))
 
 
 def result_of(problem, lots, *, bound=0.0, prices=None, mrp=None, **changes):

@@ -3,7 +3,7 @@ import pytest
 
 from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.report import comparison_sheet, fault_sheets, page, result_sheets
 from mlclsp_xl.report.cells import quantity_format
 from tests.report.reading import BIKE_LOTS, STAMP, bikes, cells, named, result_of, sheets_of, well_formed
@@ -12,7 +12,7 @@ from tests.report.reading import BIKE_LOTS, STAMP, bikes, cells, named, result_o
 def lot_for_lot(items, periods, resources):
     routing = [(item, item % resources, 0, 1) for item in range(items) if resources]
     demand = np.ones((items, periods))
-    problem = Problem.from_arrays(demand, routing=routing, capacity=np.full((resources, periods), items))
+    problem = ProblemData.from_arrays(demand, routing=routing, capacity=np.full((resources, periods), items))
     return result_of(problem, demand)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.report.orders import orders_sheet
 from mlclsp_xl.report.pegging import Use, peg_lots
 from tests.report.reading import BIKE_LOTS, bikes, named, top_lines, well_formed
@@ -16,7 +16,7 @@ def orders(problem, lots):
 
 
 def serves(lots, demand, **rules):
-    return [row[-1] for row in orders(Problem.from_arrays([demand], **rules), [lots])]
+    return [row[-1] for row in orders(ProblemData.from_arrays([demand], **rules), [lots])]
 
 
 def test_each_lot_has_a_row_with_what_it_serves():
@@ -38,7 +38,7 @@ def test_each_lot_has_a_row_with_what_it_serves():
     ],
 )
 def test_only_fractions_that_the_planner_did_not_ask_for_get_advice(lot, rules, advised):
-    sheet = orders_sheet(check_plan(Problem.from_arrays([[3]], **rules), Plan([[lot]])))
+    sheet = orders_sheet(check_plan(ProblemData.from_arrays([[3]], **rules), Plan([[lot]])))
     assert ("Whole units" in top_lines(sheet)[1]) == advised
     assert named(sheet, "PlannedOrders")[1][3] == lot
 
@@ -65,7 +65,7 @@ def test_late_demand_is_named_by_when_it_was_wanted_and_lost_demand_not_at_all()
 
 
 def test_a_firm_lot_may_be_due_past_the_horizon():
-    problem = Problem.from_arrays([[0, 4]], lead_time=1, firm_lots=[[np.nan, 7]])
+    problem = ProblemData.from_arrays([[0, 4]], lead_time=1, firm_lots=[[np.nan, 7]])
     assert orders(problem, [[4, 7]]) == [
         ["P1", "1", "2", 4, "Planned", "Demand: 4 (period 2)"],
         ["P1", "2", "past the horizon", 7, "Firm", None],
@@ -74,7 +74,7 @@ def test_a_firm_lot_may_be_due_past_the_horizon():
 
 def test_a_tiny_item_is_not_lost_beside_a_huge_one():
     demand = [[1e15, 0], [0.001, 0.002]]
-    _, tiny = orders(Problem.from_arrays(demand), [[1e15, 0], [0.003, 0]])
+    _, tiny = orders(ProblemData.from_arrays(demand), [[1e15, 0], [0.003, 0]])
     assert tiny[-1] == "Demand: 0.001 (period 1), 0.002 (period 2)"
 
 
@@ -87,7 +87,7 @@ def random_plan(rng):
     lead_time = rng.integers(0, 2, count) * [1, 0, 0, 0]
     for parent, component, quantity in bom:
         lots[component] += quantity * lots[parent]
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         demand,
         bom=bom,
         receipts=receipts // 3,

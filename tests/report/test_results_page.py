@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import get_args
 
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Status
 from mlclsp_xl.report import comparison_sheet
 from tests.report.reading import BIKE_LOTS, STAMP, bikes, cells, result_of, sheets_of
@@ -18,7 +18,7 @@ def texts_on_sheets():
         "Same": result_of(bikes(), BIKE_LOTS, bound=220),
         "Loose": result_of(bikes(), BIKE_LOTS, bound=198),
         "Dear": result_of(bikes(late_cost=99.0), [[20, 0, 0], [40, 0, 0]], bound=300),
-        "Cheap": result_of(Problem.from_arrays([[4, 6]], safety_stock=3), [[20, 0]]),
+        "Cheap": result_of(ProblemData.from_arrays([[4, 6]], safety_stock=3), [[20, 0]]),
         "Short": result_of(bikes(), [[0] * 3] * 2),
     }
     sheets = [sheet for result in results.values() for sheet in sheets_of(result).values()]

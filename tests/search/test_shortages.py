@@ -7,14 +7,14 @@ import pytest
 
 from benchmarks.plants import generated_plant
 from mlclsp_xl import solve
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 NONE = np.nan
 
 
 def planned(demand, **given):
     given = {"setup_cost": 5, "holding_cost": 1, **given}
-    return solve.plan(Problem.from_arrays(demand, **given), effort=2, threads=1)
+    return solve.plan(ProblemData.from_arrays(demand, **given), effort=2, threads=1)
 
 
 def said(result):
@@ -103,7 +103,7 @@ def test_demand_that_is_served_late_gets_a_note():
 
 
 def test_without_a_proof_the_status_is_unresolved():
-    problem = Problem.from_arrays([[0, 20]], setup_cost=5, capacity=[[10]], routing=[(0, 0, 0, 1)])
+    problem = ProblemData.from_arrays([[0, 20]], setup_cost=5, capacity=[[10]], routing=[(0, 0, 0, 1)])
     result = solve.plan(problem, stop=lambda: True)
     assert (result.status, result.lower_bound) == ("unresolved", None)
     assert result.plan.runnable

@@ -11,7 +11,7 @@ import pytest
 from benchmarks.plants import generated_plant
 from mlclsp_xl import solve
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.search.construction.first_plans import lot_for_lot
 from mlclsp_xl.search.dual_search import DualSearch
 from mlclsp_xl.search.rounding import rounded_plan
@@ -53,18 +53,18 @@ def test_a_starting_plan_stays_unless_it_is_beaten(planned):
 
 
 def test_an_equally_cheap_plan_does_not_replace_the_planners():
-    problem = Problem.from_arrays([[0, 0, 6]], setup_cost=9)  # holding is free
+    problem = ProblemData.from_arrays([[0, 0, 6]], setup_cost=9)  # holding is free
     assert solve.plan(problem, start_lots=np.array([[6.0, 0, 0]])).plan.lots.tolist() == [[6, 0, 0]]
 
 
 def test_a_starting_plan_that_breaks_a_rule_is_replaced():
-    problem = Problem.from_arrays([[4, 4]], setup_cost=9, holding_cost=1)
+    problem = ProblemData.from_arrays([[4, 4]], setup_cost=9, holding_cost=1)
     result = solve.plan(problem, start_lots=np.array([[4.0, 0]]))
     assert (result.plan.lots.tolist(), result.lots_changed) == ([[8, 0]], 1)
 
 
 def test_a_plan_that_needs_the_tolerance_is_not_called_optimal_on_a_proof_that_none_exists():
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         [[0, 0, 100]], setup_cost=1, holding_cost=1, capacity=[[33.3333333]], routing=[(0, 0, 0, 1)]
     )
     result = solve.plan(problem, effort=1)
@@ -75,18 +75,18 @@ def test_a_plan_that_needs_the_tolerance_is_not_called_optimal_on_a_proof_that_n
 
 
 def test_quantities_are_clean():
-    problem = Problem.from_arrays([[100, 0, 0.3, 1 / 3]], setup_cost=1)
+    problem = ProblemData.from_arrays([[100, 0, 0.3, 1 / 3]], setup_cost=1)
     plan = rounded_plan(problem, Plan(np.array([[99.99999997, 3e-9, 0.1 + 0.2, 1 / 3]])))
     assert plan.lots.tolist() == [[100, 0, 0.3, 1 / 3]]
 
 
 def test_rounding_never_leaves_a_component_short():
-    problem = Problem.from_arrays([[0.99999997], [0]], bom=[(0, 1, 1e6)])
+    problem = ProblemData.from_arrays([[0.99999997], [0]], bom=[(0, 1, 1e6)])
     assert rounded_plan(problem, Plan(np.array([[0.99999997], [999999.97]]))).feasible
 
 
 def test_lot_for_lot_nets_stock_and_keeps_lead_times_and_lot_rules():
-    problem = Problem.from_arrays(
+    problem = ProblemData.from_arrays(
         [[3, 4, 0, 25], [0, 0, 0, 0]],
         bom=[(0, 1, 2)],
         opening_stock=[5, 10],

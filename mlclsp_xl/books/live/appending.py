@@ -6,11 +6,12 @@ from functools import partial
 
 import xlwings as xw
 
-from mlclsp_xl.books.live.areas import area_of, holds, merged_areas
-from mlclsp_xl.books.live.cells import CellWriter
+from mlclsp_xl.books.live.areas import area_of, merged_areas
+from mlclsp_xl.books.live.cells import LiveCellWriter
 from mlclsp_xl.books.live.contents import Contents
 from mlclsp_xl.books.live.drawing import reference
-from mlclsp_xl.books.live.native import as_rows, native
+from mlclsp_xl.books.live.engine import as_rows
+from mlclsp_xl.books.live.native import native
 from mlclsp_xl.books.live.places import plain_range
 from mlclsp_xl.books.new_rows import NewRows
 from mlclsp_xl.books.protocol import WriteError
@@ -34,7 +35,7 @@ def append_steps(contents: Contents, rows: NewRows) -> list[Step]:
     gained = [old._replace(top=old.bottom + 1, bottom=rows.bottom) for old, _ in growths]
     if obstacle := min((at for area in [*written, *gained] for at in _occupied(sheet, area)), default=None):
         raise rows.no_room(Cell(title, *obstacle))
-    writer = CellWriter(sheet.book)
+    writer = LiveCellWriter(sheet.book)
     steps: list[Step] = [
         partial(grow, old._replace(bottom=rows.bottom).fixed_address) for old, grow in growths
     ]
@@ -50,7 +51,7 @@ def _growths(
     title, row, column = rows.header
 
     def ends_too_soon(area: Area) -> bool:
-        return holds(area, row, column) and area.bottom < rows.bottom
+        return area.holds(row, column) and area.bottom < rows.bottom
 
     for table in sheet.tables:
         area = area_of(table.range)
@@ -80,7 +81,7 @@ def _occupied(sheet: xw.Sheet, area: Area) -> Iterator[tuple[int, int]]:
     yield from ((merged.top, merged.left) for merged in merged_areas(sheet, area))
 
 
-def _write_column(sheet: xw.Sheet, area: Area, values: list[Value], writer: CellWriter) -> None:
+def _write_column(sheet: xw.Sheet, area: Area, values: list[Value], writer: LiveCellWriter) -> None:
     cells = sheet.range(area.fixed_address)
     if any(isinstance(value, datetime.date) for value in values):
         writer.format(cells, DATE_FORMAT)

@@ -24,10 +24,6 @@ def covers(outer: Area, inner: Area) -> bool:
     return rows_fit and outer.left <= inner.left and inner.right <= outer.right
 
 
-def holds(area: Area, row: int, column: int) -> bool:
-    return covers(area, Area(row, column, row, column))
-
-
 def halves(area: Area) -> tuple[Area, Area]:
     """Of an area of several cells."""
     if area.bottom > area.top:

@@ -6,27 +6,27 @@ from collections.abc import Sequence
 
 import xlwings as xw
 
-from mlclsp_xl.books.live.native import FormatCodes, native
-from mlclsp_xl.report.sheet import Area, Link, Value
+from mlclsp_xl.books.live.engine import FormatCodes
+from mlclsp_xl.books.live.native import native
+from mlclsp_xl.report.sheet import Link, Region, Value
+from mlclsp_xl.tables.cells.serial_dates import day_zero
 
 _ENGLISH = FormatCodes(".", ",", "y", "m", "d")
 # Quoted text, a [colour or condition] and an escaped character are left alone.
 _FORMAT_PARTS = re.compile(r'"[^"]*"|\[[^]]*]|[\\_*].|([.,ymd])')
 
 
-class CellWriter:
+class LiveCellWriter:
     """Knows one workbook's date system, and its Excel's language."""
 
     def __init__(self, book: xw.Book) -> None:
-        self._day_zero = datetime.datetime(
-            *(1904, 1, 1) if native().uses_1904_dates(book) else (1899, 12, 30)
-        )
+        self._day_zero = day_zero(native().uses_1904_dates(book))
         self._app = book.app
         self._codes: dict[str, str] = {}
 
     def write(self, sheet: xw.Sheet, row: int, column: int, rows: Sequence[Sequence[Value]]) -> None:
         """Dates arrive as their serial numbers, and links as their text."""
-        cells = sheet.range(Area(row, column, len(rows), len(rows[0])).address)
+        cells = sheet.range(Region(row, column, len(rows), len(rows[0])).address)
         native().write(cells, [[self._literal(value) for value in values] for values in rows])
 
     def _literal(self, value: Value) -> str | float:

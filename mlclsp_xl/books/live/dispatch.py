@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
-from mlclsp_xl.books.live.native import engine_module
+from mlclsp_xl.books.live.engine import engine_module
 from mlclsp_xl.books.live.patience import is_busy, when_free
 
 _METHOD, _GET, _PUT = 1, 2, 4

@@ -6,7 +6,7 @@ from functools import partial
 
 import xlwings as xw
 
-from mlclsp_xl.books.live.cells import CellWriter
+from mlclsp_xl.books.live.cells import LiveCellWriter
 from mlclsp_xl.books.live.charts import delete_our_charts
 from mlclsp_xl.books.live.contents import Contents, is_shown
 from mlclsp_xl.books.live.looks import Looks
@@ -30,7 +30,7 @@ class Drawing:
 
     def __init__(self, book: xw.Book, contents: Contents, patiently: Patience) -> None:
         self._book, self._contents, self._patiently = book, contents, patiently
-        self._writer = patiently(lambda: CellWriter(book))
+        self._writer = patiently(lambda: LiveCellWriter(book))
         self._left_out: dict[str, None] = {}
 
     def draw_results(self, sheets: Sequence[Sheet]) -> tuple[Note, ...]:

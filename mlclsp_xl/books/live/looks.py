@@ -8,11 +8,11 @@ from typing import Literal
 import xlwings as xw
 from xlwings.utils import hex_to_rgb
 
-from mlclsp_xl.books.live.cells import CellWriter
+from mlclsp_xl.books.live.cells import LiveCellWriter
 from mlclsp_xl.books.live.charts import add_chart, chart_names, delete_charts
 from mlclsp_xl.books.live.native import native
 from mlclsp_xl.model.notes import column_letters
-from mlclsp_xl.report.sheet import Area, Block, Chart, DropDown, Link, Sheet, Style, Value
+from mlclsp_xl.report.sheet import Block, Chart, DropDown, Link, Region, Sheet, Style, Value
 
 _PLAIN = Style()
 _OPERATORS: dict[str, Literal["greater_than", "less_than", "equal_to"]] = {
@@ -25,7 +25,7 @@ _OPERATORS: dict[str, Literal["greater_than", "less_than", "equal_to"]] = {
 class Looks:
     """The steps that dress a sheet whose values have just been written on cleared cells."""
 
-    def __init__(self, target: xw.Sheet, sheet: Sheet, writer: CellWriter) -> None:
+    def __init__(self, target: xw.Sheet, sheet: Sheet, writer: LiveCellWriter) -> None:
         self._target, self._sheet, self._writer = target, sheet, writer
         self._planners_charts: list[str] | None = None
         self._cells = cache(lambda area: target.range(area.address))  # on Windows each look-up is a call
@@ -55,8 +55,8 @@ class Looks:
         yield "print set-up", self._set_up_printing
 
     def _extent(self) -> xw.Range:
-        areas = [block.area for block in self._sheet.blocks] or [Area(1, 1)]
-        return self._cells(Area(1, 1, max(a.last_row for a in areas), max(a.last_column for a in areas)))
+        areas = [block.area for block in self._sheet.blocks] or [Region(1, 1)]
+        return self._cells(Region(1, 1, max(a.last_row for a in areas), max(a.last_column for a in areas)))
 
     def _set_base_style(self) -> None:
         cells = self._extent()
@@ -87,10 +87,10 @@ class Looks:
 
     def _set_sizes(self) -> None:
         for first, last, characters in self._sheet.widths:
-            self._cells(Area(1, first, 1, last - first + 1)).column_width = characters
+            self._cells(Region(1, first, 1, last - first + 1)).column_width = characters
         self._extent().rows.autofit()
         for row, points in self._sheet.heights.items():
-            self._cells(Area(row, 1)).row_height = points
+            self._cells(Region(row, 1)).row_height = points
 
     def _shade(self) -> None:
         self._extent().conditional_formats.clear()
@@ -104,12 +104,12 @@ class Looks:
                 _OPERATORS[operator], f"={literal}", font_color="#" + colour, fill_color="#" + fill
             )
 
-    def _largest_in(self, area: Area) -> float:
+    def _largest_in(self, area: Region) -> float:
         """xlwings cannot run a scale from a fixed zero to "the highest value"."""
         numbers = (value for value in self._values_in(area) if isinstance(value, int | float))
         return max(0, max(numbers, default=0))
 
-    def _values_in(self, area: Area) -> Iterator[Value]:
+    def _values_in(self, area: Region) -> Iterator[Value]:
         return (
             value
             for block in self._sheet.blocks
@@ -130,10 +130,10 @@ class Looks:
                 self._format_axes(add_chart(self._target, chart, number), chart)
 
     @contextmanager
-    def _number_in_corner(self, area: Area) -> Iterator[None]:
+    def _number_in_corner(self, area: Region) -> Iterator[None]:
         """Under a blank first cell, Excel takes a new chart's first row and column for labels."""
         row, column = area.row, area.column
-        corner = next(self._values_in(Area(row, column)), None)
+        corner = next(self._values_in(Region(row, column)), None)
         if isinstance(corner, int | float):
             yield
             return
@@ -152,7 +152,7 @@ class Looks:
     def _add_drop_down(self, drop_down: DropDown) -> None:
         native().add_drop_down(self._cells(drop_down.area), drop_down.choices.address)
 
-    def _add_filter(self, area: Area) -> None:
+    def _add_filter(self, area: Region) -> None:
         native().add_filter(self._cells(area))
 
     def _set_view(self) -> None:

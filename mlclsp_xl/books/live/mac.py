@@ -9,23 +9,18 @@ import xlwings as xw
 
 from mlclsp_xl.books.live.areas import area_of
 from mlclsp_xl.books.live.blocks import Rows, read_in_parts
-from mlclsp_xl.books.live.native import FormatCodes, as_rows, engine_module
+from mlclsp_xl.books.live.engine import FormatCodes, as_rows, engine_module
 from mlclsp_xl.report.sheet import PrintSetup, Sheet, Style
 from mlclsp_xl.tables.grid import Area, CellError, Value
 
 CAN_BLOCK_INPUT = False
 _MAY_BE_AN_ERROR = re.compile(r"#\D*[^\W\d_]\D*(/0\D*)?")  # in any language; a code such as #123 is none
-_TIMED_OUT = -1712
 _BULK_SECONDS = 600  # appscript gives up after 60 by default
 _NO_TIMEOUT = -1
 
 
 def _keywords() -> Any:
     return engine_module().kw
-
-
-def is_busy(error: BaseException) -> bool:
-    return isinstance(error, engine_module().CommandError) and error.errornumber == _TIMED_OUT
 
 
 def apps_of(pid: int) -> Iterator[xw.App]:

@@ -1,14 +1,15 @@
 """The few things that xlwings has no portable call for. `windows` and `mac` each do all of them."""
 
 import atexit
-import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
-from types import ModuleType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import xlwings as xw
 
+from mlclsp_xl.books.live import mac, windows
+from mlclsp_xl.books.live.dispatch import ComObject
+from mlclsp_xl.books.live.engine import FormatCodes, engine_module, is_mac
 from mlclsp_xl.report.sheet import PrintSetup, Sheet, Style
 from mlclsp_xl.tables.grid import Value
 
@@ -16,20 +17,9 @@ from mlclsp_xl.tables.grid import Value
 _QUICK_RETRIES = 50
 
 
-class FormatCodes(NamedTuple):
-    """What this Excel's number formats use in place of the English . , y m d."""
-
-    decimal: str
-    thousands: str
-    year: str
-    month: str
-    day: str
-
-
 class Native(Protocol):
     CAN_BLOCK_INPUT: bool
 
-    def is_busy(self, error: BaseException) -> bool: ...
     def apps_of(self, pid: int) -> Iterator[xw.App]:
         """The ways into that Excel, of which the first usually answers."""
 
@@ -84,37 +74,16 @@ class Native(Protocol):
         """With its labels at the bottom, below any negative columns."""
 
 
-def engine_module() -> ModuleType:
-    engine: Any = xw.engines.active
-    return sys.modules[type(engine.impl).__module__]
-
-
 def native() -> Native:
-    if engine_module().__name__.endswith("_xlmac"):
-        from mlclsp_xl.books.live import mac
-
-        return mac
-    from mlclsp_xl.books.live import windows
-
-    return windows
+    return mac if is_mac() else windows
 
 
 def prepare() -> None:
-    """Call once in a process, before it talks to Excel."""
+    """Call once in a process, before it talks to Excel. Installed add-ins call it by this name."""
     engine: Any = engine_module()
     engine.N_COM_ATTEMPTS = _QUICK_RETRIES
     # At exit xlwings kills every Excel without a workbook window (Windows), or runs any macro that is
     # called CleanUp (Mac).
     atexit.unregister(engine.cleanup)
     if hasattr(engine, "Dispatch"):  # on Windows, where xlwings makes its first object of each Excel with it
-        from mlclsp_xl.books.live.dispatch import ComObject
-
         engine.Dispatch = partial(ComObject, kinds={})
-
-
-def as_rows(values: Any) -> list[list[Any]]:
-    """Excel hands over one cell as a scalar, and on a Mac one row as a flat list."""
-    if not isinstance(values, list | tuple):
-        return [[values]]
-    has_rows = bool(values) and all(isinstance(row, list | tuple) for row in values)
-    return [list(row) for row in values] if has_rows else [list(values)]

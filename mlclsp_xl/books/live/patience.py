@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
 
-from mlclsp_xl.books.live.native import native
+from mlclsp_xl.books.live.engine import was_turned_away
 from mlclsp_xl.model.notes import LotsError
 
 T = TypeVar("T")
@@ -22,7 +22,7 @@ class BusyError(LotsError):
 def is_busy(error: BaseException | None) -> bool:
     """xlwings reports some calls that were turned away as a KeyError, so the causes count too."""
     while error is not None and not isinstance(error, LotsError):
-        if native().is_busy(error):
+        if was_turned_away(error):
             return True
         error = error.__context__
     return False

@@ -7,7 +7,7 @@ from functools import partial
 
 import xlwings as xw
 
-from mlclsp_xl.books.live.areas import area_of, holds
+from mlclsp_xl.books.live.areas import area_of
 from mlclsp_xl.books.live.contents import Contents, tables_on
 from mlclsp_xl.books.live.grids import filled_neighbours, read_grid
 from mlclsp_xl.books.live.names import LiveName
@@ -135,7 +135,7 @@ def _read_block(contents: Contents, cells: xw.Range) -> Grid:
     sheet = native().sheet_of(cells)
     outside = list(filled_neighbours(sheet, area_of(cells)))
     others = list(_input_areas(contents, sheet)) if outside else []
-    strays = (cell for cell in outside if not any(holds(area, cell.row, cell.column) for area in others))
+    strays = (cell for cell in outside if not any(area.holds(cell.row, cell.column) for area in others))
     return replace(_without_total_rows(read_grid(cells), sheet), outside=tuple(strays))
 
 

@@ -11,12 +11,10 @@ from xlwings.utils import rgb_to_int
 
 from mlclsp_xl.books.live.areas import area_of
 from mlclsp_xl.books.live.blocks import Rows, read_in_parts
-from mlclsp_xl.books.live.native import FormatCodes, as_rows, engine_module
+from mlclsp_xl.books.live.engine import FormatCodes, as_rows, engine_module, was_turned_away
 from mlclsp_xl.report.sheet import PrintSetup, Sheet, Style
 from mlclsp_xl.tables.grid import Area, CellError, Value
 
-# RPC_E_CALL_REJECTED, RPC_E_SERVERCALL_RETRYLATER and VBA_E_IGNORE.
-_BUSY = {-2147418111, -2147417846, -2146777998}
 _ERRORS = {
     2000: "#NULL!",
     2007: "#DIV/0!",
@@ -32,15 +30,6 @@ CAN_BLOCK_INPUT = True
 _LAST_DAY = 2_958_465  # 31 December 9999
 _TEXT_INPUT = 2
 _TOPMOST = 0x40000
-
-
-def is_busy(error: BaseException) -> bool:
-    engine = engine_module()
-    if isinstance(error, engine.pywintypes.com_error):
-        details = error.excepinfo
-        return error.hresult in _BUSY or (bool(details) and details[5] in _BUSY)
-    # ctypes raises an OSError where Excel is too busy to hand over its first object.
-    return isinstance(error, engine.ExcelBusyError) or getattr(error, "winerror", None) in _BUSY
 
 
 def apps_of(pid: int) -> Iterator[xw.App]:
@@ -130,7 +119,7 @@ def _shown(cells: xw.Range) -> Rows | None:
     try:
         return as_rows(cells.api.Value)
     except (ValueError, OverflowError, OSError, engine_module().pywintypes.com_error) as error:
-        if is_busy(error):
+        if was_turned_away(error):
             raise
         return None
 

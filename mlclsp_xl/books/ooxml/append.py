@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from lxml import etree
 
 from mlclsp_xl.books.new_rows import NewRows
-from mlclsp_xl.books.ooxml.cells import CellWriter
+from mlclsp_xl.books.ooxml.cells import XmlCellWriter
 from mlclsp_xl.books.ooxml.names import plain_range
 from mlclsp_xl.books.ooxml.package import Element, new_child
 from mlclsp_xl.books.ooxml.references import box
@@ -86,7 +86,7 @@ def _names_standing_for(names: list[DefinedName], wanted: set[str]) -> list[Defi
 
 
 def _write(workbook: Workbook, root: Element, rows: NewRows) -> None:
-    writer = CellWriter(workbook)
+    writer = XmlCellWriter(workbook)
     cells = {}
     for row, column, cell in list(numbered_cells(root)):
         if cell.get("r") is None:  # its place would shift with a new neighbour

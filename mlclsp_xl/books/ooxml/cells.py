@@ -13,9 +13,10 @@ from mlclsp_xl.books.ooxml.text import encoded
 from mlclsp_xl.books.ooxml.workbook import Workbook
 from mlclsp_xl.model.notes import column_letters
 from mlclsp_xl.report.sheet import Link, Sheet, Value
+from mlclsp_xl.tables.cells.serial_dates import day_zero
 
 
-class CellWriter:
+class XmlCellWriter:
     """Call `finish` after the last cell."""
 
     def __init__(self, workbook: Workbook) -> None:
@@ -63,8 +64,7 @@ class CellWriter:
 def date_serial(value: datetime.date, date1904: bool) -> float | None:
     """Excel's number for a date, or None for one too early to have a number that all programs agree on."""
     moment = value if isinstance(value, datetime.datetime) else datetime.datetime(*value.timetuple()[:3])
-    epoch = datetime.datetime(1904, 1, 1) if date1904 else datetime.datetime(1899, 12, 30)
-    days = (moment.replace(tzinfo=None) - epoch) / datetime.timedelta(days=1)
+    days = (moment.replace(tzinfo=None) - day_zero(date1904)) / datetime.timedelta(days=1)
     if days < (0 if date1904 else 61):
         return None
     return int(days) if days.is_integer() else days

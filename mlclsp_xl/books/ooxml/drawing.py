@@ -6,7 +6,7 @@ from mlclsp_xl.books.ooxml.layout import EXCLAMATION_MARK, printable
 from mlclsp_xl.books.ooxml.package import Element, Package, child_in_order, parse, relationship_id, serialise
 from mlclsp_xl.books.ooxml.workbook import CONTENT_TYPE, Workbook
 from mlclsp_xl.books.ownership import CHART_PREFIX
-from mlclsp_xl.report.sheet import Area, Chart
+from mlclsp_xl.report.sheet import Chart, Region
 
 # XlsxWriter leaves these out, as Excel 2007 did. In a later workbook that means smoothed lines, hidden axes
 # and the like. Each is: where, its tag, its value, and the tags that it must come before.
@@ -106,7 +106,7 @@ def _chart_content(workbook: Workbook, drawn: bytes) -> bytes:
     return serialise(root)
 
 
-def _cover(anchor: Element, place: Area) -> None:
+def _cover(anchor: Element, place: Region) -> None:
     corners = {"from": (place.column - 1, place.row - 1), "to": (place.last_column, place.last_row)}
     for corner, (column, row) in corners.items():
         for child, value in zip(anchor.find(f"{{*}}{corner}"), (column, 0, row, 0), strict=True):

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Sequence
 
-from mlclsp_xl.books.ooxml.cells import CellWriter
+from mlclsp_xl.books.ooxml.cells import XmlCellWriter
 from mlclsp_xl.books.ooxml.drawing import replace_charts
 from mlclsp_xl.books.ooxml.layout import blank_workbook, scratch_workbook
 from mlclsp_xl.books.ooxml.package import (
@@ -19,7 +19,7 @@ from mlclsp_xl.books.ooxml.styles import Styles
 from mlclsp_xl.books.ooxml.workbook import SheetEntry, Workbook, is_true, quoted_title
 from mlclsp_xl.books.ownership import SHEET_MARK, STAMP_NAME, mark_formula, stamp_formula
 from mlclsp_xl.model.notes import Note
-from mlclsp_xl.report.sheet import Area, Sheet
+from mlclsp_xl.report.sheet import Region, Sheet
 
 _LAYOUT_NAMES = ("_xlnm.Print_Titles", "_xlnm._FilterDatabase")
 _KEPT_PARTS = {"drawing", "comments", "threadedComment"}
@@ -51,7 +51,7 @@ def new_workbook(sheets: Sequence[Sheet]) -> Workbook:
 
 def add_input_sheets(workbook: Workbook, sheets: Sequence[Sheet]) -> None:
     """Their titles and names must be free."""
-    writer = CellWriter(workbook)
+    writer = XmlCellWriter(workbook)
     for sheet in sheets:
         _draw(workbook, workbook.add_sheet(sheet.name), sheet, writer)
         for name, area in sheet.names.items():
@@ -65,7 +65,7 @@ def write_results(workbook: Workbook, sheets: Sequence[Sheet]) -> tuple[Note, ..
     _give_up_sheets_built_on(workbook, sheets)
     ownership = workbook.ownership
     titles = [ownership.title_for(sheet.name) for sheet in sheets]
-    writer = CellWriter(workbook)
+    writer = XmlCellWriter(workbook)
     for sheet, title in zip(sheets, titles, strict=True):
         entry = workbook.sheet(title) or workbook.add_sheet(title)
         _draw(workbook, entry, sheet, writer)
@@ -81,7 +81,7 @@ def write_results(workbook: Workbook, sheets: Sequence[Sheet]) -> tuple[Note, ..
     return ownership.clashes([sheet.name for sheet in sheets], [name for s in sheets for name in s.names])
 
 
-def reference(title: str, area: Area) -> str:
+def reference(title: str, area: Region) -> str:
     return f"{quoted_title(title)}!{area.address}"
 
 
@@ -94,7 +94,7 @@ def _give_up_sheets_built_on(workbook: Workbook, sheets: Sequence[Sheet]) -> Non
             workbook.define(SHEET_MARK, mark_formula(""), entry, hidden=True)
 
 
-def _draw(workbook: Workbook, entry: SheetEntry, sheet: Sheet, writer: CellWriter) -> None:
+def _draw(workbook: Workbook, entry: SheetEntry, sheet: Sheet, writer: XmlCellWriter) -> None:
     package = workbook.package
     scratch = Workbook(scratch_workbook(sheet, entry.title, workbook.date1904))
     root = parse(workbook.in_dialect(scratch.package.read(scratch.sheets[0].part).decode()).encode())
@@ -121,9 +121,9 @@ def _drop_old_parts(workbook: Workbook, entry: SheetEntry, old: Element) -> None
     workbook.package.unrelate(entry.part, [each.id for each in others if each.id not in comment_boxes])
 
 
-def _used_area(sheet: Sheet) -> Area:
-    areas = [Area(1, 1), *(block.area for block in sheet.blocks)]
-    return Area(1, 1, max(area.last_row for area in areas), max(area.last_column for area in areas))
+def _used_area(sheet: Sheet) -> Region:
+    areas = [Region(1, 1), *(block.area for block in sheet.blocks)]
+    return Region(1, 1, max(area.last_row for area in areas), max(area.last_column for area in areas))
 
 
 def _keep_settings(old: Element, new: Element) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import xlsxwriter
 
 from mlclsp_xl.books.ooxml.cells import date_serial
-from mlclsp_xl.report.sheet import Area, Chart, Sheet, Value
+from mlclsp_xl.report.sheet import Chart, Region, Sheet, Value
 
 # XlsxWriter takes a title such as "Line!A1" for a reference, so it is shown this in place of each "!".
 EXCLAMATION_MARK = "\ufdd0"
@@ -40,7 +40,7 @@ def scratch_workbook(sheet: Sheet, title: str, date1904: bool) -> bytes:
     return buffer.getvalue()
 
 
-def _corners(area: Area) -> list[int]:
+def _corners(area: Region) -> list[int]:
     return [area.row - 1, area.column - 1, area.last_row - 1, area.last_column - 1]
 
 
@@ -96,7 +96,7 @@ def _fill_chart_cache(page: Any, sheet: Sheet, chart: Chart, date1904: bool) -> 
                 page.write_number(row - 1, column - 1, value)
 
 
-def _values_in(sheet: Sheet, area: Area) -> Iterator[tuple[int, int, Value]]:
+def _values_in(sheet: Sheet, area: Region) -> Iterator[tuple[int, int, Value]]:
     for block in sheet.blocks:
         columns = range(max(area.column, block.column), min(area.last_column, block.area.last_column) + 1)
         for row in range(max(area.row, block.row), min(area.last_row, block.area.last_row) + 1):

@@ -71,10 +71,6 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return part_key(part) in self._entries
 
-    @property
-    def unzipped_size(self) -> int:
-        return sum(entry.file_size for entry in self._entries.values())
-
     def read(self, part: str) -> bytes:
         key = part_key(part)
         if key in self._before_edit and (edited := serialise(self._trees[key])) != self._before_edit[key]:

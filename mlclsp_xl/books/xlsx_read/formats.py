@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from mlclsp_xl.books.ooxml.workbook import Workbook
+from mlclsp_xl.tables.cells.serial_dates import day_zero
 from mlclsp_xl.tables.grid import Percent, Value
 
 Meaning = Callable[[float], Value]
@@ -37,12 +38,12 @@ def _meaning(code: str, date1904: bool) -> Meaning | None:
     if "%" in letters:
         return Percent
     if re.search("[dy]|mmm", letters):
-        return partial(_date, datetime.datetime(1904, 1, 1) if date1904 else datetime.datetime(1899, 12, 30))
+        return partial(_date, day_zero(date1904))
     return _duration if re.search("[hs]", letters) else None
 
 
-def _date(day_zero: datetime.datetime, days: float) -> Value:
-    return day_zero + _duration(days) if 0 <= days < 2_900_000 else days
+def _date(start: datetime.datetime, days: float) -> Value:
+    return start + _duration(days) if 0 <= days < 2_900_000 else days
 
 
 def _duration(days: float) -> Value:

@@ -22,7 +22,7 @@ from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices
 from mlclsp_xl.model.explosion import over_components
 from mlclsp_xl.model.netting import Netting
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 
 _CANCELLED = 1e-13  # a difference of hours that is this small a share of them is rounding
 
@@ -38,7 +38,7 @@ class Numbering(NamedTuple):
     excess_items: Indices  # that the excess rows belong to
 
     @classmethod
-    def of(cls, problem: Problem, has_lateness: bool, excess_items: Indices) -> "Numbering":
+    def of(cls, problem: ProblemData, has_lateness: bool, excess_items: Indices) -> "Numbering":
         items, periods = problem.shape
         ends = np.cumsum([items, len(problem.resources), items if has_lateness else 0, len(excess_items)])
         stock, hours, late, excess = np.split(np.arange(ends[-1] * periods).reshape(-1, periods), ends[:-1])
@@ -51,7 +51,7 @@ class Numbering(NamedTuple):
         return self.stock_rows.size + self.hour_rows.size + self.late_rows.size + self.excess_rows.size
 
 
-def priced_rows(problem: Problem, netting: Netting, regular: RegularLots, at: Numbering) -> LinearPart:
+def priced_rows(problem: ProblemData, netting: Netting, regular: RegularLots, at: Numbering) -> LinearPart:
     linear = LinearPartBuilder(at.columns.size, at.row_count)
     linear.cost[at.columns[:, AHEAD]] = rules.echelon_rates(problem)
     linear.cost[at.columns[:, SETUP]] = problem.setup_cost[:, None]
@@ -67,7 +67,7 @@ def priced_rows(problem: Problem, netting: Netting, regular: RegularLots, at: Nu
 
 
 def _add_own_less_parents(
-    linear: LinearPartBuilder, problem: Problem, rows: Indices, columns: Indices, sign: float
+    linear: LinearPartBuilder, problem: ProblemData, rows: Indices, columns: Indices, sign: float
 ) -> None:
     """An item's own column, a lead time earlier, less what its parents' columns take of it."""
     bom = problem.bom
@@ -76,14 +76,14 @@ def _add_own_less_parents(
     linear.add(rows[bom.component], columns[bom.parent], -sign * bom.quantity[:, None])
 
 
-def _add_stock_rows(linear: LinearPartBuilder, problem: Problem, netting: Netting, at: Numbering) -> None:
+def _add_stock_rows(linear: LinearPartBuilder, problem: ProblemData, netting: Netting, at: Numbering) -> None:
     _add_own_less_parents(linear, problem, at.stock_rows, at.columns[:, AHEAD], 1.0)
     linear.slack[at.stock_rows] = netting.spare
     # An end item's own plan already keeps its stock row.
     linear.price_cap[at.stock_rows[problem.level == 0]] = 0
 
 
-def _add_hour_rows(linear: LinearPartBuilder, problem: Problem, netting: Netting, at: Numbering) -> None:
+def _add_hour_rows(linear: LinearPartBuilder, problem: ProblemData, netting: Netting, at: Numbering) -> None:
     """A lot is the rise of the target plus that of AHEAD."""
     routing = problem.routing
     rows, columns = at.hour_rows[routing.resource], at.columns[routing.item]
@@ -95,7 +95,7 @@ def _add_hour_rows(linear: LinearPartBuilder, problem: Problem, netting: Netting
 
 
 def _add_excess_rows(
-    linear: LinearPartBuilder, problem: Problem, netting: Netting, regular: RegularLots, at: Numbering
+    linear: LinearPartBuilder, problem: ProblemData, netting: Netting, regular: RegularLots, at: Numbering
 ) -> None:
     """The hours in a lot's excess come from overtime, or lay in its components' stock a period before."""
     stock = np.column_stack([problem.opening_stock, (netting.spare + problem.stock_floor)[:, :-1]])
@@ -108,7 +108,9 @@ def _add_excess_rows(
         linear.slack[rows] = held @ stock
 
 
-def _add_overtime(linear: LinearPartBuilder, problem: Problem, regular: RegularLots, at: Numbering) -> None:
+def _add_overtime(
+    linear: LinearPartBuilder, problem: ProblemData, regular: RegularLots, at: Numbering
+) -> None:
     """Overtime loosens a resource's hour row, and the excess rows of which it is the bottleneck."""
     for resource in np.flatnonzero(problem.overtime_limit):
         cost, limit = problem.overtime_cost[[resource]], problem.overtime_limit[[resource]]
@@ -119,7 +121,7 @@ def _add_overtime(linear: LinearPartBuilder, problem: Problem, regular: RegularL
             linear.add_elastic([at.hour_rows[resource], *excess_rows], cost, limit)
 
 
-def _add_late_rows(linear: LinearPartBuilder, problem: Problem, netting: Netting, at: Numbering) -> None:
+def _add_late_rows(linear: LinearPartBuilder, problem: ProblemData, netting: Netting, at: Numbering) -> None:
     """An item is behind by no more than its parents are, plus its own backlog and dip."""
     _add_own_less_parents(linear, problem, at.late_rows, at.columns[:, BEHIND], -1.0)
     linear.slack[at.late_rows] = netting.spare

@@ -22,7 +22,7 @@ from mlclsp_xl.bounds.single_item.wagner_whitin import SETUP
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.explosion import over_components
 from mlclsp_xl.model.netting import net_requirements
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Prices
 from mlclsp_xl.model.rules import largest_by_hours, largest_by_lot_rules
 
@@ -49,7 +49,7 @@ class Relaxation:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: ProblemData,
         params: BoundParams = DEFAULT_BOUND_PARAMS,
         most_levels: int = 0,
         overtime_in_all: Vector | None = None,

@@ -8,7 +8,7 @@ from mlclsp_xl.bounds.params import CapacitatedParams
 from mlclsp_xl.bounds.single_item.limited_lots import LotLimits
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.netting import Netting
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_SUM
 
 
@@ -21,7 +21,7 @@ class KnownLimits(NamedTuple):
 
 
 def choose_limits(
-    problem: Problem, netting: Netting, known: KnownLimits, most_levels: int, params: CapacitatedParams
+    problem: ProblemData, netting: Netting, known: KnownLimits, most_levels: int, params: CapacitatedParams
 ) -> LotLimits:
     """Max lot for every item, and tighter limits for those that then need no more than `most_levels`.
 

@@ -10,7 +10,7 @@ import numpy as np
 from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.model.netting import Netting
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_PLAN, TOLERANCE, with_hour_tolerance
 
 
@@ -23,7 +23,7 @@ class RegularLots(NamedTuple):
     counts: Mask  # for each BOM row: its parent can take only last period's stock and this period's new lot
 
 
-def regular_lots(problem: Problem, left_out: Mask) -> RegularLots:
+def regular_lots(problem: ProblemData, left_out: Mask) -> RegularLots:
     """size = min over resources of (regular hours − setup time) / embodied hours.
 
     The hours of components that are `left_out` do not count.
@@ -41,7 +41,7 @@ def regular_lots(problem: Problem, left_out: Mask) -> RegularLots:
     return RegularLots(size, bottleneck, embodied, counts)
 
 
-def hours_in_stock(problem: Problem, regular: RegularLots, item: int) -> Vector:
+def hours_in_stock(problem: ProblemData, regular: RegularLots, item: int) -> Vector:
     """For every item, the hours of this item's bottleneck that a unit in stock would spare its next lot."""
     bom, embodied = problem.bom, regular.embodied[:, regular.bottleneck[item]]
     below, reached = np.zeros(len(embodied), bool), np.arange(len(embodied)) == item
@@ -52,7 +52,7 @@ def hours_in_stock(problem: Problem, regular: RegularLots, item: int) -> Vector:
 
 
 def most_made(
-    problem: Problem, netting: Netting, largest: Matrix, overtime_in_all: Vector, rounds: int
+    problem: ProblemData, netting: Netting, largest: Matrix, overtime_in_all: Vector, rounds: int
 ) -> Matrix:
     """The most cumulative production: target + (hours that all targets leave by then) / embodied hours.
 
@@ -91,7 +91,7 @@ def _fewest_setups(least: Matrix, most: Matrix) -> Matrix:
     return np.cumsum(needed, axis=1)
 
 
-def _embodied_hours(problem: Problem, counts: Mask) -> Matrix:
+def _embodied_hours(problem: ProblemData, counts: Mask) -> Matrix:
     """Items × resources, along the BOM rows that count."""
     bom = problem.bom
     hours = _by_resource(problem, rules.run_hours(problem, np.ones((len(problem.items), 1))))
@@ -101,7 +101,7 @@ def _embodied_hours(problem: Problem, counts: Mask) -> Matrix:
     return hours
 
 
-def _by_resource(problem: Problem, by_routing_row: Matrix) -> Matrix:
+def _by_resource(problem: ProblemData, by_routing_row: Matrix) -> Matrix:
     table = np.zeros((len(problem.items), len(problem.resources)))
     table[problem.routing.item, problem.routing.resource] = by_routing_row[:, 0]
     return table

@@ -7,7 +7,7 @@ from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices, Matrix
 from mlclsp_xl.model.explosion import exploded, over_components
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.search.annealing.shifts import add_lots
 from mlclsp_xl.search.annealing.state import (
     BomLink,
@@ -29,7 +29,7 @@ _LOG_PER_ITEM, _LOG_PER_PERIOD, _LOG_BESIDES = 12, 4, 64
 _TOLERANCE_LINES = ((1e-10, 1e-12), (2e-7, 2e-15))
 
 
-def new_state(problem: Problem, seed: int = 0, params: MoveParams = DEFAULT_PARAMS.moves) -> State:
+def new_state(problem: ProblemData, seed: int = 0, params: MoveParams = DEFAULT_PARAMS.moves) -> State:
     """A state that has no plan until `load_lots` gives it one."""
     order = problem.parents_first
     rank = np.argsort(order)
@@ -53,7 +53,7 @@ def new_state(problem: Problem, seed: int = 0, params: MoveParams = DEFAULT_PARA
     )
 
 
-def load_lots(state: State, problem: Problem, lots: Matrix) -> None:
+def load_lots(state: State, problem: ProblemData, lots: Matrix) -> None:
     """Replace the state's plan, firm lots included, and derive its stock, load and cost afresh."""
     late = problem.may_be_late[:, None]
     demand, floor = np.where(late, 0.0, problem.demand), np.where(late, 0.0, problem.stock_floor)
@@ -65,14 +65,14 @@ def load_lots(state: State, problem: Problem, lots: Matrix) -> None:
     state.totals["cost"] = add_lots(state, lots[problem.parents_first])
 
 
-def plan_of(problem: Problem, lots: Matrix) -> Plan:
+def plan_of(problem: ProblemData, lots: Matrix) -> Plan:
     """Lots that are in a state's order, with or without the dummy period."""
     in_input_order = np.empty(problem.shape)
     in_input_order[problem.parents_first] = lots[:, : len(problem.periods)]
     return Plan(in_input_order)
 
 
-def _items(problem: Problem) -> Records[Item]:
+def _items(problem: ProblemData) -> Records[Item]:
     items = zero_records(Item, len(problem.items))
     items["setup_cost"] = problem.setup_cost
     items["holding_cost"] = problem.holding_cost
@@ -91,7 +91,7 @@ def _items(problem: Problem) -> Records[Item]:
     return items
 
 
-def _item_periods(problem: Problem) -> Records[ItemPeriod]:
+def _item_periods(problem: ProblemData) -> Records[ItemPeriod]:
     table = zero_records(ItemPeriod, len(problem.items), len(problem.periods) + 1)
     late = problem.may_be_late[:, None]
     table["unit_cost"][:, :-1] = rules.holding_to_the_end(problem)
@@ -102,7 +102,7 @@ def _item_periods(problem: Problem) -> Records[ItemPeriod]:
     return table
 
 
-def _resource_periods(problem: Problem) -> Records[ResourcePeriod]:
+def _resource_periods(problem: ProblemData) -> Records[ResourcePeriod]:
     table = zero_records(ResourcePeriod, len(problem.resources), len(problem.periods) + 1)
     table["overtime_cost"] = problem.overtime_cost[:, None]
     table["overtime_limit"] = problem.overtime_limit[:, None]
@@ -115,7 +115,7 @@ def _grouped(owner: Indices, count: int, offset: int) -> tuple[Indices, Indices]
     return np.argsort(owner, kind="stable"), starts.astype(np.int64)
 
 
-def _bom(problem: Problem, rank: Indices, items: Records[Item]) -> Records[BomLink]:
+def _bom(problem: ProblemData, rank: Indices, items: Records[Item]) -> Records[BomLink]:
     """Also tells the items where their rows are."""
     parent, component = rank[problem.bom.parent], rank[problem.bom.component]
     down, components = _grouped(parent, len(items), 0)
@@ -128,7 +128,9 @@ def _bom(problem: Problem, rank: Indices, items: Records[Item]) -> Records[BomLi
     return links
 
 
-def _operations(problem: Problem, rank: Indices, items: Records[Item]) -> tuple[Records[Operation], Indices]:
+def _operations(
+    problem: ProblemData, rank: Indices, items: Records[Item]
+) -> tuple[Records[Operation], Indices]:
     """Also tells the items where their rows are."""
     routing = problem.routing
     rows = zero_records(Operation, len(routing.item))

@@ -18,7 +18,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.search.annealing.loading import load_lots, new_state, plan_of
 from mlclsp_xl.search.annealing.metropolis import TemperatureStep, anneal, energy
 from mlclsp_xl.search.params import DEFAULT_PARAMS, AnnealingParams, Cooling, SearchParams
@@ -37,7 +37,7 @@ class _Stage(NamedTuple):
 
 
 def population_size(
-    problem: Problem, seconds: float, params: AnnealingParams = DEFAULT_PARAMS.annealing
+    problem: ProblemData, seconds: float, params: AnnealingParams = DEFAULT_PARAMS.annealing
 ) -> int:
     """More time buys both more replicas and slower cooling. A large plant gets fewer."""
     size = problem.demand.size
@@ -50,7 +50,7 @@ class Annealer:
     """Anneals plans that keep every rule but capacity. Overload pays a penalty for each resource-period."""
 
     def __init__(
-        self, problem: Problem, capacity_prices: Matrix, seed: int, params: SearchParams = DEFAULT_PARAMS
+        self, problem: ProblemData, capacity_prices: Matrix, seed: int, params: SearchParams = DEFAULT_PARAMS
     ) -> None:
         self._problem, self._params, self._work = problem, params.annealing, params.work
         self._state = state = new_state(problem, seed, params.moves)
@@ -157,7 +157,7 @@ class Annealer:
         return TemperatureStep(temperature, factor, factor ** -between(*params.overloaded_share), 0.0)
 
 
-def _cost_scales(problem: Problem, params: AnnealingParams) -> tuple[float, float]:
+def _cost_scales(problem: ProblemData, params: AnnealingParams) -> tuple[float, float]:
     """What a move typically gains or loses: a setup; and at most, a period's demand that waits a while."""
     rate = problem.demand.mean(axis=1)
     holding = params.least_holding_scale * (problem.holding_cost * rate).mean()
@@ -167,7 +167,7 @@ def _cost_scales(problem: Problem, params: AnnealingParams) -> tuple[float, floa
     return float(setup), float(max(setup, waiting))
 
 
-def _typical_lot_hours(problem: Problem) -> Vector:
+def _typical_lot_hours(problem: ProblemData) -> Vector:
     """A period's hours on each resource, shared by its items. One with only overtime counts as one hour."""
     hours = problem.capacity.mean(axis=1)
     users = np.bincount(problem.routing.resource, minlength=len(problem.resources))

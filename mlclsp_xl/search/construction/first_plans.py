@@ -8,14 +8,14 @@ from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices, Matrix
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Prices
 from mlclsp_xl.search.annealing.loading import load_lots, new_state, plan_of
 from mlclsp_xl.search.construction.mrp import TABLE_ROWS, explode, run_what_fits
 from mlclsp_xl.search.rounding import rounded_plan
 
 
-def lot_for_lot(problem: Problem) -> CheckedPlan:
+def lot_for_lot(problem: ProblemData) -> CheckedPlan:
     """MRP, blind to capacity. Demand that may wait does so only if lead times leave no choice."""
     plan = _mrp(problem, first_served=0)
     if plan.material_feasible or not problem.may_be_late.any():
@@ -23,12 +23,12 @@ def lot_for_lot(problem: Problem) -> CheckedPlan:
     return _mrp(problem, first_served=problem.earliest_arrival[:, None])
 
 
-def bare_minimum(problem: Problem) -> CheckedPlan:
+def bare_minimum(problem: ProblemData) -> CheckedPlan:
     """MRP for only the demand that cannot wait."""
     return _mrp(problem, first_served=len(problem.periods))
 
 
-def priced_plan(problem: Problem, prices: Prices, paid_setups: Matrix) -> CheckedPlan:
+def priced_plan(problem: ProblemData, prices: Prices, paid_setups: Matrix) -> CheckedPlan:
     """A Lagrangean heuristic: each item's Wagner-Whitin lots for its parents' lots, at the dual prices.
 
         setup cost = (own + λ × setup hours) × (1 − paid share)
@@ -46,7 +46,7 @@ def priced_plan(problem: Problem, prices: Prices, paid_setups: Matrix) -> Checke
     return _mrp(problem, problem.earliest_arrival[:, None], (setup_cost, unit_cost))
 
 
-def runnable_part(problem: Problem, plan: Plan, *, catch_up: bool = False) -> CheckedPlan:
+def runnable_part(problem: ProblemData, plan: Plan, *, catch_up: bool = False) -> CheckedPlan:
     """The plan, cut to what the plant's hours and components allow; to `catch_up`, put off instead."""
     shop_floor = replace(
         problem,
@@ -61,7 +61,7 @@ def runnable_part(problem: Problem, plan: Plan, *, catch_up: bool = False) -> Ch
 
 
 def _mrp(
-    problem: Problem, first_served: int | Indices, costs: tuple[Matrix, Matrix] | None = None
+    problem: ProblemData, first_served: int | Indices, costs: tuple[Matrix, Matrix] | None = None
 ) -> CheckedPlan:
     """Demand that may wait is served from `first_served` on. Setup and unit `costs` batch the lots."""
     state, order = new_state(problem), problem.parents_first

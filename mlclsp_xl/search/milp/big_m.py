@@ -9,14 +9,14 @@ from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.explosion import exploded
 from mlclsp_xl.model.netting import Netting, net_requirements
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import COST_HEADROOM, NOISE, ROUNDING_OF_A_PLAN
 from mlclsp_xl.model.variants import with_overtime_up_to
 
 _LARGEST_BATCH = 10**30  # a common multiple of many fractions might not fit a float
 
 
-def fitting_lots(problem: Problem) -> Matrix:
+def fitting_lots(problem: ProblemData) -> Matrix:
     """The largest new lot that the lot rules and each period's hours allow; 0 where none is.
 
     Unlike `rules.largest_by_hours` it grants no tolerance, which HiGHS would spend on top of its own.
@@ -25,7 +25,7 @@ def fitting_lots(problem: Problem) -> Matrix:
     return np.where(fits >= problem.lot_range[0][:, None] * (1 - NOISE), fits, 0.0)
 
 
-def needed_lots(problem: Problem, surplus: Vector | float = 0.0) -> Matrix:
+def needed_lots(problem: ProblemData, surplus: Vector | float = 0.0) -> Matrix:
     """Limits that some plan keeps, if any plan exists, and that leave room for this much surplus."""
     own = problem.demand.sum(axis=1) + problem.safety_stock + problem.lot_range[0] + problem.lot_multiple
     firm = rules.firm_quantities(problem).sum(axis=1)
@@ -33,7 +33,7 @@ def needed_lots(problem: Problem, surplus: Vector | float = 0.0) -> Matrix:
     return np.minimum(fitting_lots(problem), most[:, None])
 
 
-def optimal_lots(problem: Problem, known_cost: float) -> Matrix:
+def optimal_lots(problem: ProblemData, known_cost: float) -> Matrix:
     """Limits that some cheapest plan keeps, given the cost of a plan that keeps every rule."""
     overtime = rules.affordable_overtime(problem, COST_HEADROOM * known_cost)
     fits = fitting_lots(with_overtime_up_to(problem, overtime))
@@ -49,7 +49,7 @@ def optimal_lots(problem: Problem, known_cost: float) -> Matrix:
     return limits
 
 
-def required_lots(problem: Problem) -> Matrix:
+def required_lots(problem: ProblemData) -> Matrix:
     """What each item's new lots add up to by each period, at least, in every plan."""
     return _surely_made(net_requirements(problem, fitting_lots(problem)))
 
@@ -58,7 +58,7 @@ def _surely_made(netting: Netting) -> Matrix:
     return np.where(netting.may_fall_behind[:, None], 0.0, netting.target)
 
 
-def _useful_surplus(problem: Problem) -> Vector:
+def _useful_surplus(problem: ProblemData) -> Vector:
     """The most surplus that can pay, by using up stock that is given or that a lot rule forces.
 
     Beyond that, a whole batch of the surplus could be dropped together with the components made for it.

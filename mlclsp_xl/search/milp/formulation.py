@@ -23,7 +23,7 @@ from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.search.params import DEFAULT_PARAMS, SearchParams
 
@@ -50,7 +50,7 @@ class Milp:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: ProblemData,
         largest_lot: Matrix,
         params: SearchParams = DEFAULT_PARAMS,
         *,

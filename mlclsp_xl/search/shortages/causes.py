@@ -8,7 +8,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.explosion import exploded
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Cause, Shortage
 from mlclsp_xl.model.rules import lot_hours
 from mlclsp_xl.model.tolerances import TOLERANCE
@@ -61,13 +61,13 @@ def _causes_of_waiting(plan: CheckedPlan) -> np.ndarray:
     return np.where(blocked[:, None], "hours", np.full(problem.shape, "cost"))
 
 
-def _cannot_be_supplied(problem: Problem) -> Matrix:
+def _cannot_be_supplied(problem: ProblemData) -> Matrix:
     """Demand that MRP leaves unmet even with unlimited hours."""
     unlimited = without_capacity(problem)
     return runnable_part(unlimited, lot_for_lot(unlimited), catch_up=True).unmet
 
 
-def _rule_causes(problem: Problem, unmet: Matrix) -> np.ndarray:
+def _rule_causes(problem: ProblemData, unmet: Matrix) -> np.ndarray:
     """Lift one kind of rule after another. The first whose lifting shrinks a shortage is its cause."""
     causes = np.full(problem.shape, "lead time", dtype=object)
     unexplained = unmet > 0
@@ -78,7 +78,7 @@ def _rule_causes(problem: Problem, unmet: Matrix) -> np.ndarray:
     return causes
 
 
-def _liftings(problem: Problem) -> Iterator[tuple[Cause, Problem]]:
+def _liftings(problem: ProblemData) -> Iterator[tuple[Cause, ProblemData]]:
     none = np.zeros(len(problem.items))
     if problem.lot_range[0].any() or np.isfinite(problem.max_lot).any():
         problem = replace(problem, min_lot=none, lot_multiple=none, max_lot=none + np.inf)

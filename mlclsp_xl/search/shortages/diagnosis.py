@@ -15,7 +15,7 @@ from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import ExtraHours, Shortage
 from mlclsp_xl.model.step_log import labelled
 from mlclsp_xl.model.tolerances import NOISE, TOLERANCE
@@ -36,7 +36,7 @@ class Diagnosis(NamedTuple):
     extra_hours: tuple[ExtraHours, ...]
 
 
-def diagnose(problem: Problem, tried: list[Plan], budget: Budget, params: SearchParams) -> Diagnosis:
+def diagnose(problem: ProblemData, tried: list[Plan], budget: Budget, params: SearchParams) -> Diagnosis:
     """A runnable plan, and what stands in the way of the rest. It starts from plans that were `tried`."""
     shares = params.shortages
     if len(problem.routing.item) == 0:
@@ -58,7 +58,7 @@ def diagnose(problem: Problem, tried: list[Plan], budget: Budget, params: Search
 
 
 def _fewest_extra_hours(
-    given: Problem, unlimited: CheckedPlan, budget: Budget, params: SearchParams
+    given: ProblemData, unlimited: CheckedPlan, budget: Budget, params: SearchParams
 ) -> Matrix:
     """Hours by resource and period which let the `given` problem deliver all that the `unlimited` plan does.
 

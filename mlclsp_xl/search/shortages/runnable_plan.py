@@ -11,7 +11,7 @@ from mlclsp_xl.model.arrays import Vector
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.model.violations import Rule
 from mlclsp_xl.search.construction.first_plans import bare_minimum, lot_for_lot, runnable_part
@@ -35,7 +35,7 @@ def concessions(plan: CheckedPlan) -> tuple[float, ...]:
 
 
 def best_runnable_plan(
-    problem: Problem, tried: list[Plan], budget: Budget, params: SearchParams
+    problem: ProblemData, tried: list[Plan], budget: Budget, params: SearchParams
 ) -> CheckedPlan:
     """The best that is found, starting from plans that were `tried`."""
     seconds, own = budget.left, params.shortages

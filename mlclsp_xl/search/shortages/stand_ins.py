@@ -7,7 +7,7 @@ import numpy as np
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.step_log import labelled
 from mlclsp_xl.model.violations import Rule
 from mlclsp_xl.search.construction.first_plans import lot_for_lot
@@ -16,7 +16,7 @@ from mlclsp_xl.search.params import SearchParams, ShortageParams
 from mlclsp_xl.search.strategy import search
 
 
-def reduced_problem(plan: CheckedPlan) -> Problem:
+def reduced_problem(plan: CheckedPlan) -> ProblemData:
     """The plan's problem, asking only for what this runnable plan delivers."""
     problem, nothing = plan.problem, np.zeros(plan.problem.shape)
     lost, dips = plan.breaches.get(Rule.DEMAND, nothing), plan.breaches.get(Rule.SAFETY_STOCK, nothing)
@@ -29,7 +29,7 @@ def reduced_problem(plan: CheckedPlan) -> Problem:
     )
 
 
-def with_soft_demand(plan: CheckedPlan, params: ShortageParams) -> Problem:
+def with_soft_demand(plan: CheckedPlan, params: ShortageParams) -> ProblemData:
     """The plan's problem, in which all demand may wait, at a cost that dwarfs the rest."""
     problem = plan.problem
     dear = params.soft_demand_cost * (lot_for_lot(problem).cost + 1) / problem.demand.sum()
@@ -43,7 +43,7 @@ def with_soft_demand(plan: CheckedPlan, params: ShortageParams) -> Problem:
 
 
 def search_stand_in(
-    label: str, problem: Problem, start: Plan, budget: Budget, params: SearchParams
+    label: str, problem: ProblemData, start: Plan, budget: Budget, params: SearchParams
 ) -> list[Plan]:
     """The best plan found, or else `start`; and then the last plan that broke a rule, if there was one."""
     best = Incumbent(problem)

@@ -9,6 +9,7 @@ from mlclsp_xl.model.notes import amount
 from mlclsp_xl.tables.cells import units
 from mlclsp_xl.tables.cells.notation import Notation
 from mlclsp_xl.tables.cells.numerals import plain_number, read_numeral
+from mlclsp_xl.tables.cells.serial_dates import day_zero
 from mlclsp_xl.tables.cells.values import as_float, is_blank, is_dash, is_number, refuse_error, text_of
 from mlclsp_xl.tables.cells.words import quoted, squash
 from mlclsp_xl.tables.grid import Percent, Value
@@ -20,7 +21,6 @@ NO_RULE = {"na", "none", "null", "nolimit", "unlimited", "ninguno", "sinlimite",
 _ZERO_IS_NOT_BLANK = ("Late cost", "Overtime cost")
 _LARGEST_RATIO = 2  # a yield or efficiency above it is in percent
 _ROUNDED_FACTOR = 2e-3
-_EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -113,9 +113,9 @@ class NumberReader:
     def _from_time(self, value: Value) -> float:
         """Excel keeps 1:30 as a part of a day."""
         if isinstance(value, datetime.time):
-            value = datetime.datetime.combine(_EXCEL_DAY_ZERO, value)
+            value = datetime.datetime.combine(day_zero(), value)
         if isinstance(value, datetime.datetime) and value.year <= 1900:
-            value = value.replace(tzinfo=None) - _EXCEL_DAY_ZERO
+            value = value.replace(tzinfo=None) - day_zero()
         if isinstance(value, datetime.timedelta) and self.column.kind == "hours":
             span = units.span_of(self.unit)
             hours = value.total_seconds() / 3600

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from mlclsp_xl.model.problem import PeriodLabel
+from mlclsp_xl.tables.cells.serial_dates import day_zero
 from mlclsp_xl.tables.cells.units import SPANS
 from mlclsp_xl.tables.cells.values import as_float, is_number, refuse_error, text_of
 from mlclsp_xl.tables.cells.words import fold, plain_words, quoted, tidy
@@ -113,8 +114,7 @@ def _numbered(number: float, date1904: bool) -> Label:
     if not math.isfinite(number) or abs(number) > 1e15:
         raise UnreadableError(f"{number:g} cannot be a period.")
     if _SERIALS[0] < number < _SERIALS[1]:
-        day_zero = datetime.date(1904, 1, 1) if date1904 else datetime.date(1899, 12, 30)
-        return _dated(day_zero + datetime.timedelta(int(number)))
+        return _dated(day_zero(date1904).date() + datetime.timedelta(int(number)))
     if 19_900_000 < number < 21_000_000:
         try:
             return _dated(datetime.date.fromisoformat(str(int(number))))

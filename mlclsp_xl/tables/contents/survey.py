@@ -13,7 +13,7 @@ from mlclsp_xl.tables.contents.horizon import find_calendar
 from mlclsp_xl.tables.contents.joining import without_overruled
 from mlclsp_xl.tables.contents.settings import settings_layout, wanted_horizon
 from mlclsp_xl.tables.contents.timebase import find_timebase
-from mlclsp_xl.tables.feed import Rule
+from mlclsp_xl.tables.feed import MappingRule
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.limits import MAX_ITEM_PERIODS
 from mlclsp_xl.tables.log import Log
@@ -47,7 +47,7 @@ class Survey:
         return [layout for layout in self.layouts if layout.table in tables]
 
 
-def survey(grids: Mapping[str, Grid], log: Log, proposed: Sequence[Rule] = ()) -> Survey:
+def survey(grids: Mapping[str, Grid], log: Log, proposed: Sequence[MappingRule] = ()) -> Survey:
     """`proposed` are further rules, as if Mapping had them."""
     sources = Sources(grids, log, proposed)
     items, resources = sources.items, sources.resources

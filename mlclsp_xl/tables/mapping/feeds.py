@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from mlclsp_xl.tables.cells.words import did_you_mean, fold, listed, quoted
-from mlclsp_xl.tables.feed import FILTER, IGNORE, Feed, Rule
+from mlclsp_xl.tables.feed import FILTER, IGNORE, Feed, MappingRule
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.mapping.names import role_of, same_source, usual_name
@@ -34,7 +34,9 @@ def find_source(typed: str, grids: Mapping[str, Grid]) -> str:
     raise UnreadableError(f"there is no sheet, range or file {quoted(typed)}.{did_you_mean(typed, names)}")
 
 
-def rules_by_source(rules: Sequence[Rule], grids: Mapping[str, Grid], log: Log) -> dict[str, list[Rule]]:
+def rules_by_source(
+    rules: Sequence[MappingRule], grids: Mapping[str, Grid], log: Log
+) -> dict[str, list[MappingRule]]:
     """A source that feeds nothing need not be there."""
     found = defaultdict(list)
     for rule in rules:
@@ -46,7 +48,7 @@ def rules_by_source(rules: Sequence[Rule], grids: Mapping[str, Grid], log: Log) 
     return found
 
 
-def is_ignored(rules: Sequence[Rule]) -> bool:
+def is_ignored(rules: Sequence[MappingRule]) -> bool:
     return any(not rule.header and rule.column == IGNORE and not table_of(rule) for rule in rules)
 
 
@@ -56,7 +58,7 @@ def ignores(grids: Mapping[str, Grid], name: str) -> bool:
     return is_ignored([rule for rule in rules if same_source(rule.source, name)])
 
 
-def feeds_of(key: str, grid: Grid, rules: Sequence[Rule]) -> Iterator[Feed]:
+def feeds_of(key: str, grid: Grid, rules: Sequence[MappingRule]) -> Iterator[Feed]:
     """Mapping wins over a source's name. Rows on single headers leave its own name in force."""
     if is_ignored(rules) or grid.passed_over:
         return
@@ -86,11 +88,11 @@ def feeds_of(key: str, grid: Grid, rules: Sequence[Rule]) -> Iterator[Feed]:
         yield replace(feed, grid=grid.whole()) if feed.is_mapped else feed
 
 
-def _key_header(table: Table, rules: Sequence[Rule]) -> str | None:
+def _key_header(table: Table, rules: Sequence[MappingRule]) -> str | None:
     return next((fold(r.header) for r in rules if table_of(r) is table and r.column == table.key.name), None)
 
 
-def _grouped(tables: list[Table], rules: Sequence[Rule]) -> list[tuple[Table, ...]]:
+def _grouped(tables: list[Table], rules: Sequence[MappingRule]) -> list[tuple[Table, ...]]:
     groups: list[tuple[Table, ...]] = []
     for pair in _PAIRS:
         if set(pair) <= set(tables) and len({_key_header(table, rules) for table in pair} - {None}) < 2:
@@ -98,7 +100,7 @@ def _grouped(tables: list[Table], rules: Sequence[Rule]) -> list[tuple[Table, ..
     return groups + [(table,) for table in tables if not any(table in group for group in groups)]
 
 
-def _shared_key(group: tuple[Table, ...], rules: Sequence[Rule]) -> list[Rule]:
+def _shared_key(group: tuple[Table, ...], rules: Sequence[MappingRule]) -> list[MappingRule]:
     """A header that is Item for one table is Item for the source's other tables too."""
     keys = {column.name for column in group[0].columns if column.is_code}
     said = {rule.column for rule in rules if table_of(rule) in group}
@@ -106,14 +108,14 @@ def _shared_key(group: tuple[Table, ...], rules: Sequence[Rule]) -> list[Rule]:
     return [rule for rule in rules if rule.column in keys - said and fold(rule.header) not in taken][:1]
 
 
-def _gives_figures(rule: Rule) -> bool:
+def _gives_figures(rule: MappingRule) -> bool:
     table = table_of(rule)
     return bool(table and rule.column not in ("", IGNORE, FILTER) and table.column(rule.column).is_number)
 
 
-def _distinct(rules: Sequence[Rule]) -> tuple[Rule, ...]:
+def _distinct(rules: Sequence[MappingRule]) -> tuple[MappingRule, ...]:
     """Costs and Items may each name the key."""
-    first: dict[object, Rule] = {}
+    first: dict[object, MappingRule] = {}
     for rule in rules:
         first.setdefault((fold(rule.header), rule.column, rule.keep), rule)
     return tuple(first.values())

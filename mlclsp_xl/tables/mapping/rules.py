@@ -8,7 +8,7 @@ from mlclsp_xl.tables.cells.amounts import NumberReader
 from mlclsp_xl.tables.cells.notation import Notation
 from mlclsp_xl.tables.cells.values import at, is_blank, refuse_error, text_of
 from mlclsp_xl.tables.cells.words import did_you_mean, listed, quoted, squash
-from mlclsp_xl.tables.feed import FILTER, IGNORE, Feed, LookUp, Rule
+from mlclsp_xl.tables.feed import FILTER, IGNORE, Feed, LookUp, MappingRule
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.schema import (
@@ -58,7 +58,7 @@ def mapping_layout(grid: Grid | None, log: Log) -> Layout | None:
     )
 
 
-def read_rules(grid: Grid | None, log: Log) -> list[Rule]:
+def read_rules(grid: Grid | None, log: Log) -> list[MappingRule]:
     layout = mapping_layout(grid, log)
     rules = []
     for row in layout.rows if layout else ():
@@ -76,7 +76,7 @@ def mentioned_sources(grid: Grid | None) -> list[str]:
     return [*{rule.source for rule in rules}, *{rule.look_up.source for rule in rules if rule.look_up}]
 
 
-def table_of(rule: Rule) -> Table | None:
+def table_of(rule: MappingRule) -> Table | None:
     return DEMAND if rule.table == FORECAST else TABLES.get(rule.table)
 
 
@@ -87,13 +87,13 @@ class _Row:
         self._layout, self._row = layout, row
         self.culprit = "Source"
 
-    def rule(self) -> Rule:
+    def rule(self) -> MappingRule:
         source, header = self._text("Source"), self._text("Header")
         if not source:
             self.culprit = "Source"
             raise UnreadableError("this row of Mapping has no Source. Repeat it on each of its rows.")
         cells = tuple(self._layout.cell(self._row, column.name) for column in MAPPING.columns)
-        rule = Rule(
+        rule = MappingRule(
             source,
             header,
             self._table(),
@@ -125,7 +125,7 @@ class _Row:
         hint = did_you_mean(text, TABLE_CHOICES) or f" Choose {listed(TABLE_CHOICES, 'or')}."
         raise UnreadableError(f"a source cannot feed {quoted(text)}.{hint}")
 
-    def _column(self, rule: Rule) -> str:
+    def _column(self, rule: MappingRule) -> str:
         text, table = self._text("Column"), table_of(rule)
         if squash(text) == IGNORE or rule.table == IGNORE:
             return IGNORE
@@ -146,11 +146,11 @@ class _Row:
         hint = did_you_mean(text, names) or f" It has {listed(names)}."
         raise UnreadableError(f"{table.name} has no column {quoted(text)}.{hint}")
 
-    def _target(self, rule: Rule) -> Column | None:
+    def _target(self, rule: MappingRule) -> Column | None:
         table = table_of(rule)
         return table.column(rule.column) if table and rule.column not in ("", IGNORE, FILTER) else None
 
-    def _factor(self, rule: Rule) -> float | None:
+    def _factor(self, rule: MappingRule) -> float | None:
         value = self._value("Multiply by")
         if is_blank(value) or rule.column == IGNORE:
             return None
@@ -167,7 +167,7 @@ class _Row:
             raise UnreadableError("Multiply by needs a Header, and a Column that holds numbers.")
         return factor / divisor
 
-    def _keep(self, rule: Rule) -> tuple[str, ...]:
+    def _keep(self, rule: MappingRule) -> tuple[str, ...]:
         values = tuple(filter(None, map(str.strip, self._text("Keep").split(";"))))
         if rule.column == FILTER and not values:
             raise UnreadableError("a filter needs the values whose rows count under Keep, separated by ;.")
@@ -175,7 +175,7 @@ class _Row:
             raise UnreadableError("Keep needs a Header, and filter under Column.")
         return values
 
-    def _look_up(self, rule: Rule) -> LookUp | None:
+    def _look_up(self, rule: MappingRule) -> LookUp | None:
         if not (text := self._text("Look up")) or rule.column == IGNORE:
             return None
         if not (parts := _LOOK_UP.fullmatch(text)):

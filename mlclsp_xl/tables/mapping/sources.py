@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.words import quoted
-from mlclsp_xl.tables.feed import Feed, Rule
+from mlclsp_xl.tables.feed import Feed, MappingRule
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.feeds import feeds_of, name_of, rules_by_source
@@ -25,7 +25,7 @@ _DECIDES_NOTHING = ("Item", "Resource", "Description", "Unit", "Lead time unit",
 class Sources:
     """Ask for the tables that list codes first: the others are recognised by the codes that they hold."""
 
-    def __init__(self, grids: Mapping[str, Grid], log: Log, proposed: Sequence[Rule] = ()) -> None:
+    def __init__(self, grids: Mapping[str, Grid], log: Log, proposed: Sequence[MappingRule] = ()) -> None:
         self.grids, self._log = grids, log
         self.items, self.resources = Codes("Costs"), Codes("Capacity")
         self.rules = rules_by_source([*read_rules(grids.get(MAPPING.name), log), *proposed], grids, log)
@@ -165,7 +165,9 @@ def _as_routing(layout: Layout) -> Feed:
         for rule in layout.feed.rules
         if rule.column not in {each.name for each in layout.table.all_columns}
     ]
-    key = layout.rule_for(layout.table.key.name) or Rule(layout.source, layout.title(layout.table.key.name))
+    key = layout.rule_for(layout.table.key.name) or MappingRule(
+        layout.source, layout.title(layout.table.key.name)
+    )
     rules = (replace(key, table=ROUTING.name, column="Item"), *kept)
     figures = tuple(map(layout.title, layout.number_columns))
     return replace(layout.feed, table=ROUTING, role="", is_own=False, rules=rules, elsewhere=figures)

@@ -4,19 +4,19 @@ import numpy as np
 
 from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note
-from mlclsp_xl.model.problem import Problem, Routing, Settings
+from mlclsp_xl.model.problem import ProblemData, Routing, Settings
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.problems.costs import holding, setup_cost
 from mlclsp_xl.tables.problems.structure import merged_bom
 
 
-def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> Problem:
+def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> ProblemData:
     costs, items, resources = (draft.listings[name] for name in ("Costs", "Items", "Resources"))
     settings = {each.name: draft.setting(each) for each in schema.ALL_SETTINGS}
     labels = draft.calendar.labels
     no_overtime = np.isnan(resources["Overtime cost"])
-    return Problem(
+    return ProblemData(
         items=tuple(draft.items.names),
         periods=tuple(label.text for label in labels),
         resources=tuple(draft.resources.names),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mlclsp_xl.model.notes import Cell, Origins
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.contents.calendar import Calendar
@@ -28,7 +28,7 @@ from mlclsp_xl.tables.problems.totals import record_totals
 from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, ITEMS, RESOURCES, ROUTING, Table
 
 
-def read_problem(grids: Mapping[str, Grid]) -> Problem:
+def read_problem(grids: Mapping[str, Grid]) -> ProblemData:
     """The problem in these sources, of which our own tables are keyed by name. Raises InputError."""
     log = Log()
     draft = read_draft(survey(grids, log), log)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Mask
 from mlclsp_xl.model.notes import Note
-from mlclsp_xl.model.problem import Problem
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.labels import read_label
@@ -34,7 +34,7 @@ from mlclsp_xl.tables.shape.layout import Layout
 _PAIR_MARKS = ("→", "->", " > ", ">", " / ", "/")
 
 
-def read_scenarios(grids: Mapping[str, Grid]) -> dict[str, Problem]:
+def read_scenarios(grids: Mapping[str, Grid]) -> dict[str, ProblemData]:
     """Each scenario's problem by its name, without Base. Raises InputError with every fault."""
     log = Log()
     layout = find_table(schema.SCENARIOS, grids.get("Scenarios"), None, log)
@@ -77,7 +77,7 @@ def _named_rows(layout: Layout, log: Log) -> dict[str, list[int]]:
 
 def _scenario(
     name: str, layout: Layout, rows: list[int], draft: Draft, shared: tuple[Note, ...], log: Log
-) -> Problem | None:
+) -> ProblemData | None:
     notation = Notation(layout.grid, layout.number_cells)
     for row in rows:
         change = _Change(layout, row, notation, draft)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.values import rough_number
 from mlclsp_xl.tables.cells.words import listed, plain_words
-from mlclsp_xl.tables.feed import Feed, LookUp, Rule
+from mlclsp_xl.tables.feed import Feed, LookUp, MappingRule
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.names import hinted_roles, role_of, usual_name
@@ -66,7 +66,7 @@ class Guess:
     by_contents: dict[str, LookUp | None] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)
 
-    def rules(self) -> list[Rule]:
+    def rules(self) -> list[MappingRule]:
         """What Mapping must say for the source to be read so."""
         asked = f" Say which header is {listed(self.missing)}." if self.missing else ""
         remark = (
@@ -74,9 +74,9 @@ class Guess:
             if _is_named_for(self.source, self.table) and not asked
             else f"{TO_CHECK}: going by its contents.{asked}"
         )
-        rules = [Rule(self.source, "", self.table.name, remark=remark)]
+        rules = [MappingRule(self.source, "", self.table.name, remark=remark)]
         for name, column in self.columns.items():
-            rule = Rule(self.source, column.title, self.table.name, name)
+            rule = MappingRule(self.source, column.title, self.table.name, name)
             if look_up := self.by_contents.get(name):
                 why = f"{look_up.source} says which items these keys stand for"
                 rules.append(replace(rule, look_up=look_up, remark=f"{TO_CHECK}: {why}."))
@@ -86,7 +86,7 @@ class Guess:
                 rules.append(rule)
         return rules + self._component_costs()
 
-    def _component_costs(self) -> list[Rule]:
+    def _component_costs(self) -> list[MappingRule]:
         """A costed BOM may be the only place that values the bought parts."""
         spellings = ("Unit price", *COSTS.column("Unit cost").spellings[:4])
         costs = [
@@ -94,7 +94,7 @@ class Guess:
         ]
         if self.table is not BOM or not costs or "Component" not in self.columns:
             return []
-        rule = Rule(
+        rule = MappingRule(
             self.source,
             table=COSTS.name,
             remark=f"{TO_CHECK}: taken for the cost of one unit of the component.",
@@ -269,7 +269,7 @@ def _is_hinted(source: str, table: Table) -> bool:
     return any(hinted is (CAPACITY if table is RESOURCES else table) for hinted, _ in hinted_roles(source))
 
 
-def count_of_machines(layout: Layout) -> list[Rule]:
+def count_of_machines(layout: Layout) -> list[MappingRule]:
     """Beside a resource, small whole numbers under a header that counts."""
     if layout.has("Machines"):
         return []
@@ -285,7 +285,7 @@ def count_of_machines(layout: Layout) -> list[Rule]:
             and "shift" not in title.lower()
         ):
             remark = f"{TO_CHECK}: going by its contents. Hours are multiplied by it."
-            return [Rule(layout.source, title, RESOURCES.name, "Machines", remark=remark)]
+            return [MappingRule(layout.source, title, RESOURCES.name, "Machines", remark=remark)]
     return []
 
 

@@ -7,7 +7,7 @@ from mlclsp_xl.model.input_report import ColumnUse
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.words import fold
 from mlclsp_xl.tables.contents.survey import Survey, survey
-from mlclsp_xl.tables.feed import FILTER, IGNORE, Rule
+from mlclsp_xl.tables.feed import FILTER, IGNORE, MappingRule
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.feeds import is_ignored, name_of
@@ -41,7 +41,7 @@ from mlclsp_xl.tables.shape.profile import Profile
 _CHOOSE = "Choose its table, or ignore."
 
 
-def propose(grids: Mapping[str, Grid]) -> list[Rule]:
+def propose(grids: Mapping[str, Grid]) -> list[MappingRule]:
     """A row for each source and header that Mapping does not speak of. Raises InputError for its faults."""
     faults = Log()
     read_rules(grids.get(MAPPING.name), faults)
@@ -68,7 +68,7 @@ def propose(grids: Mapping[str, Grid]) -> list[Rule]:
     return rows
 
 
-def _guessed_rules(found: Survey, grids: Mapping[str, Grid], samples: Samples) -> Iterator[Rule]:
+def _guessed_rules(found: Survey, grids: Mapping[str, Grid], samples: Samples) -> Iterator[MappingRule]:
     """For the sources that planning does not read as they are."""
     sources = found.sources
     evidence = _evidence(found, samples)
@@ -84,7 +84,7 @@ def _guessed_rules(found: Survey, grids: Mapping[str, Grid], samples: Samples) -
         elif read and read[0] in (CAPACITY, RESOURCES):
             layout = next(each for each in sources.laid_out if each.source == name)
             for rule in count_of_machines(layout):
-                yield from (Rule(name, table=layout.table.name), rule)
+                yield from (MappingRule(name, table=layout.table.name), rule)
             continue
         elif read:
             tables = tuple(
@@ -103,7 +103,7 @@ def _guessed_rules(found: Survey, grids: Mapping[str, Grid], samples: Samples) -
             guess.is_of_the_past or (is_stacked and (sources.own(guess.table) or is_one_more))
         ):
             likeness = f"it looks like {guess.table.name}, but may be a copy or something else."
-            yield Rule(name, remark=f"{TO_CHECK}: {likeness} {_CHOOSE}")
+            yield MappingRule(name, remark=f"{TO_CHECK}: {likeness} {_CHOOSE}")
         elif not read or any(guess.by_contents.values()):
             fed.add(guess.table)
             settled = {fold(rule.header) for rule in said if rule.header or table_of(rule)}
@@ -135,8 +135,8 @@ def _evidence(found: Survey, samples: Samples) -> Evidence:
 
 
 def _rows_of(
-    name: str, found: Survey, guessed: list[Rule], uses: list[ColumnUse], samples: Samples
-) -> Iterator[Rule]:
+    name: str, found: Survey, guessed: list[MappingRule], uses: list[ColumnUse], samples: Samples
+) -> Iterator[MappingRule]:
     layouts = [each for each in found.sources.laid_out if each.source == name]
     tables = [each.table.name for each in layouts] or [
         each.table.name for each in found.sources.failed if each.source == name
@@ -146,16 +146,16 @@ def _rows_of(
         return
     if not tables:
         if whole or (uses and uses[0].is_warned_of):
-            yield whole or Rule(name, remark=f"{TO_CHECK}: {_uncapitalised(uses[0].remark)} {_CHOOSE}")
+            yield whole or MappingRule(name, remark=f"{TO_CHECK}: {_uncapitalised(uses[0].remark)} {_CHOOSE}")
         elif uses and uses[0].table is None:
-            yield Rule(name, remark=f"Not read. {uses[0].remark}")
+            yield MappingRule(name, remark=f"Not read. {uses[0].remark}")
         return
     for table in dict.fromkeys(tables):
-        yield whole if whole and whole.table == table else Rule(name, "", table)
+        yield whole if whole and whole.table == table else MappingRule(name, "", table)
     if not layouts:
         by_title = {rule.header: rule for rule in guessed}
         for title in (each.title for each in samples[name] if not is_period(each.title)):
-            yield by_title.get(title) or Rule(name, title, tables[0])
+            yield by_title.get(title) or MappingRule(name, title, tables[0])
         return
     spare = {each.title(position): why for each in layouts for position, why in each.spare.items()}
     for use in uses:
@@ -164,9 +164,9 @@ def _rows_of(
             yield next(same, None) or _row_of(use, tables[0], spare)
 
 
-def _row_of(use: ColumnUse, table: str, spare: Mapping[str, str]) -> Rule:
+def _row_of(use: ColumnUse, table: str, spare: Mapping[str, str]) -> MappingRule:
     """What is in doubt stays undecided, and so goes on being warned of until the planner has chosen."""
-    rule = Rule(use.source, use.header or "", use.table or table)
+    rule = MappingRule(use.source, use.header or "", use.table or table)
     if use.is_warned_of:
         return replace(
             rule,
@@ -186,6 +186,6 @@ def _uncapitalised(sentence: str) -> str:
     )
 
 
-def _unsaid(rows: Sequence[Rule], said: Sequence[Rule]) -> list[Rule]:
+def _unsaid(rows: Sequence[MappingRule], said: Sequence[MappingRule]) -> list[MappingRule]:
     spoken = {fold(rule.header) for rule in said}
     return [rule for rule in rows if fold(rule.header) not in spoken]

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from mlclsp_xl.tables.cells.codes import code_of
 from mlclsp_xl.tables.cells.values import at, is_blank, is_dash, text_of
 from mlclsp_xl.tables.cells.words import fold, quoted, some
-from mlclsp_xl.tables.feed import LookUp, Rule
+from mlclsp_xl.tables.feed import LookUp, MappingRule
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.mapping.feeds import find_source, name_of
@@ -148,7 +148,7 @@ def _codes_by_key(look_up: LookUp, sources: Sources) -> dict[str, dict[Value, No
     raise UnreadableError(f"{name} has no header row with {some(look_up[1:])}.")
 
 
-def _kept_rows(grid: Grid, header: int, rules: Sequence[Rule]) -> Sequence[Sequence[Value]]:
+def _kept_rows(grid: Grid, header: int, rules: Sequence[MappingRule]) -> Sequence[Sequence[Value]]:
     """A filter on the source holds for a look-up in it too."""
     rows = grid.rows[header + 1 :]
     for rule in (each for each in rules if each.keep):
@@ -159,7 +159,7 @@ def _kept_rows(grid: Grid, header: int, rules: Sequence[Rule]) -> Sequence[Seque
 
 
 def _with_codes(
-    layout: Layout, name: str, rule: Rule, codes: dict[str, dict[Value, None]], log: Log
+    layout: Layout, name: str, rule: MappingRule, codes: dict[str, dict[Value, None]], log: Log
 ) -> Layout:
     keys = layout.values(name)
     codes_of = {value: list(codes.get(_key(value), ())) for value in set(keys)}

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.tables.cells.values import at, is_blank, text_of
-from mlclsp_xl.tables.feed import Feed, Rule
+from mlclsp_xl.tables.feed import Feed, MappingRule
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.schema import Column, Table
@@ -37,7 +37,7 @@ class Layout:
     rows: tuple[int, ...] = ()  # those that hold data; reshaping may repeat one
     derived: dict[str, Derived] = field(default_factory=dict)
     first_rows: dict[int, int] = field(default_factory=dict)  # of each row's group, where lines are grouped
-    rules: dict[int, list[Rule]] = field(default_factory=dict)  # of Mapping, by position
+    rules: dict[int, list[MappingRule]] = field(default_factory=dict)  # of Mapping, by position
     spare: dict[int, str] = field(default_factory=dict)  # why a column is not needed, by position
     doubts: dict[int, str] = field(default_factory=dict)  # about columns that are read, by position
 
@@ -91,7 +91,7 @@ class Layout:
         """Whether it has the column, and anything in it."""
         return self.has(name) and not all(map(is_blank, self.values(name)))
 
-    def rule_for(self, name: str) -> Rule | None:
+    def rule_for(self, name: str) -> MappingRule | None:
         rules = self.rules.get(self.columns.get(name, -1), ())
         return next((rule for rule in rules if rule.column == name), None)
 

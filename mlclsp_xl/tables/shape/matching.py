@@ -6,7 +6,7 @@ from functools import cache, partial
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.values import at, is_blank, rough_number, text_of
 from mlclsp_xl.tables.cells.words import did_you_mean, fold, quoted, squash
-from mlclsp_xl.tables.feed import FILTER, IGNORE, Feed, Rule
+from mlclsp_xl.tables.feed import FILTER, IGNORE, Feed, MappingRule
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, RECEIPTS, Column
@@ -39,7 +39,7 @@ class Matching:
         self.end: int | None = None  # where another table begins, to the right
         self.matches: dict[str, list[Match]] = {}
         self.chosen: dict[str, Match] = {}  # in Mapping; no guess may change these
-        self.rules: dict[int, list[Rule]] = {}
+        self.rules: dict[int, list[MappingRule]] = {}
         self.spare: dict[int, str] = {}
         self.doubts: dict[int, str] = {}
         self._header, self._log = header, log
@@ -134,7 +134,7 @@ class Matching:
                 text = f"two headers of {self.feed.source} are given for {rule.column}. Keep one."
                 self._log.error(text, *rule.cells[3:4])
 
-    def _report_missing(self, rule: Rule) -> None:
+    def _report_missing(self, rule: MappingRule) -> None:
         if rule.column not in ("", IGNORE):
             hint = did_you_mean(rule.header, map(text_of, self.row))
             self._log.error(
