@@ -22,24 +22,44 @@ def setup_change(record: Item, opens: bool, closes: bool) -> float:
 
 
 @inlined
-def lateness(record: Item, here: ItemPeriod, free_stock: float) -> float:
-    """What waiting demand and a dip under a soft floor cost.
+def lateness(record: Item, here: ItemPeriod, free_stock: float, servable: float) -> float:
+    """What waiting demand and a dip under a soft floor cost, if demand may take the `servable` stock.
 
     `unit_cost` counts waiting demand as negative stock, so its holding cost is added back here.
     """
-    net = free_stock - here.soft_demand
-    waiting = (record.late_rate + record.holding_cost) * max(-net, 0.0)
-    return waiting + record.floor_rate * max(here.soft_floor - max(net, 0.0), 0.0)
+    backlog = max(here.soft_demand - servable, 0.0)
+    on_hand = free_stock - here.soft_demand + backlog
+    return (record.late_rate + record.holding_cost) * backlog + record.floor_rate * max(
+        here.soft_floor - on_hand, 0.0
+    )
+
+
+@inlined
+def total_lateness(state: State, item: int, first: int, end: int, gain: float) -> float:
+    """Over the horizon, if the item's stock rose by `gain` in the periods from `first` up to `end`.
+
+    Demand may not take what a later lot of a parent needs.
+    """
+    record, total, servable = state.items[item], 0.0, math.inf
+    for period in range(period_count(state) - 1, -1, -1):
+        here = state.item_period[item, period]
+        free_stock = here.free_stock + (gain if first <= period < end else 0.0)
+        servable = min(servable, free_stock) if record.shares_stock else free_stock
+        total += lateness(record, here, free_stock, servable)
+    return total
 
 
 @inlined
 def lateness_change(state: State, item: int, first: int, end: int, gain: float) -> float:
     """If the item's stock rose by `gain` in the periods from `first` up to `end`."""
     record = state.items[item]
+    if record.shares_stock:
+        return total_lateness(state, item, first, end, gain) - total_lateness(state, item, 0, 0, 0.0)
     change = 0.0
     for period in range(first, min(end, period_count(state))):
         here = state.item_period[item, period]
-        change += lateness(record, here, here.free_stock + gain) - lateness(record, here, here.free_stock)
+        before, after = here.free_stock, here.free_stock + gain
+        change += lateness(record, here, after, after) - lateness(record, here, before, before)
     return change
 
 

@@ -27,6 +27,9 @@ _LOG_PER_ITEM, _LOG_PER_PERIOD, _LOG_BESIDES = 12, 4, 64
 # An item's tolerance is the lower of two lines in its volume, each a constant and a slope. The second keeps
 # it under the checker's tolerance for as long as floating point allows.
 _TOLERANCE_LINES = ((1e-10, 1e-12), (2e-7, 2e-15))
+# Times its volume. Without a unit time any quantity fits the hours, and a huge one would swamp the stock's
+# digits, which an undo could not bring back.
+_MOST_ADDED = 1e3
 
 
 def new_state(problem: ProblemData, seed: int = 0, params: MoveParams = DEFAULT_PARAMS.moves) -> State:
@@ -78,6 +81,7 @@ def _items(problem: ProblemData) -> Records[Item]:
     items["holding_cost"] = problem.holding_cost
     items["component_holding"] = over_components(problem, problem.holding_cost)
     items["may_be_late"] = problem.may_be_late
+    items["shares_stock"] = problem.may_be_late & problem.demand.any(axis=1) & (problem.level > 0)
     items["late_rate"], items["floor_rate"] = rules.late_rate(problem), rules.floor_rate(problem)
     items["smallest"], items["largest"] = problem.lot_range
     items["multiple"] = problem.lot_multiple
@@ -88,6 +92,7 @@ def _items(problem: ProblemData) -> Records[Item]:
     own = problem.demand.sum(axis=1) + problem.safety_stock + rules.firm_quantities(problem).sum(axis=1)
     volume = exploded(problem, own + items["smallest"])
     items["tolerance"] = np.min([constant + slope * volume for constant, slope in _TOLERANCE_LINES], axis=0)
+    items["most_added"] = _MOST_ADDED * volume
     return items
 
 

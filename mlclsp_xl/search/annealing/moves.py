@@ -155,7 +155,8 @@ def _useful_part(state: State, item: int, source: int, target: int) -> float:
         there = state.item_period[item, min(period, period_count(state) - 1)]
         return there.soft_demand + there.soft_floor - there.free_stock
     if record.may_be_late and uniform(state) < params.part_what_fits:
-        return units_that_fit(state, item, target) - record.multiple  # it will be rounded up
+        fits = units_that_fit(state, item, target) - record.multiple  # it will be rounded up
+        return min(fits, record.most_added)
     if record.has_lot_rule and uniform(state) < params.part_one_batch:
         return max(record.multiple, 2 * record.tolerance)
     part = units_over_capacity(state, item, source)

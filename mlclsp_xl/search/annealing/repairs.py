@@ -203,7 +203,7 @@ def fill_free_hours(state: State, resource: int, period: int, mover: int) -> boo
             if source < period:
                 most = postponable(state, item, source, period, True)
             elif state.items[item].may_be_late:
-                most = math.inf
+                most = state.items[item].most_added
             else:  # making it earlier can then pay only by clearing an overload
                 most = units_over_capacity(state, item, source)
             quantity = allowed_quantity(state, item, source, period, min(most, fits), False)

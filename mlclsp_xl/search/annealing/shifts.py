@@ -7,11 +7,11 @@ committed or undone.
 from mlclsp_xl.backends.kernels import inlined, kernel
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.search.annealing.costs import (
-    lateness,
     lateness_change,
     own_cost_change,
     penalty_change,
     setup_change,
+    total_lateness,
 )
 from mlclsp_xl.search.annealing.quantities import lot_hours
 from mlclsp_xl.search.annealing.state import State, dummy_period, period_count
@@ -108,8 +108,8 @@ def add_lots(state: State, lots: Matrix) -> float:
         for period in range(period_count(state)):
             here = state.item_period[item, period]
             cost += here.unit_cost * here.lot + setup_change(record, here.lot > 0, False)
-            if record.may_be_late:
-                cost += lateness(record, here, here.free_stock)
+        if record.may_be_late:
+            cost += total_lateness(state, item, 0, 0, 0.0)
     return cost
 
 

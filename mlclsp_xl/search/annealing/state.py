@@ -23,6 +23,7 @@ class Item:
     largest: float
     multiple: float
     tolerance: float  # a quantity this small is rounding
+    most_added: float  # by one shift that fills free hours
     lead_time: int
     earliest_start: int  # of a lot whose components are all new lots
     first_component: int  # its rows of `State.bom`, up to but not including the end
@@ -34,6 +35,7 @@ class Item:
     repair_from: int  # the periods in which the move has changed its requirements; -1 if there are none
     repair_to: int
     may_be_late: bool
+    shares_stock: bool  # between parents and demand that may wait
     has_lot_rule: bool
 
 

@@ -107,6 +107,21 @@ def test_added_production_fills_the_free_hours():
     assert (bench.lots, bench.change[0]) == ([5], -3 * 8)
 
 
+def test_production_that_takes_no_hours_can_be_added_and_undone():
+    no_unit_time = {"capacity": [[5]], "routing": [(0, 0, 1, 0)]}
+    bench = Workbench([9], [2], "add_production_if_late part_what_fits", late_cost=8, **no_unit_time)
+    assert moves.random_move(bench.state, 0, 0)
+    shifts.undo(bench.state)
+    assert bench.state.item_period[0, 0].free_stock == 2
+
+
+def test_demand_waits_for_stock_that_a_parents_later_lot_needs():
+    bench = Workbench([[0, 5], [3, 0]], [[0, 5], [3, 5]], bom=[(0, 1, 1)], late_cost=[np.inf, 8])
+    shifts.shift(bench.state, 1, 1, 2, 3.0)
+    # The first lot is now kept for the parent: it is held for a period, and the demand waits for two.
+    assert bench.change[0] == 3 + 3 * 8 * 2
+
+
 def test_later_all_that_can_wait_moves():
     bench = Workbench([4, 0, 6], [10, 0, 0], "nearest")
     assert moves.move_later(bench.state, 0, 0)
