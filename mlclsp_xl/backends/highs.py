@@ -26,7 +26,7 @@ def set_options(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise LotsError(
                 f"HiGHS {highs.version()} does not take the option {name} = {value!r}. "
-                "Install highspy 1.16.1, which does."
+                "Check the value, or install highspy 1.16.1."
             )
 
 

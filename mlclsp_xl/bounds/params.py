@@ -1,4 +1,4 @@
-"""Every tuned number of the bounds. None can make a bound invalid, only slower or weaker.
+"""Every tuned number of the bounds. No value can make a bound invalid, but none is checked for sense.
 
 A size counts item-periods. A tolerance is a relative distance from the optimum of the relaxation.
 """
@@ -26,10 +26,11 @@ class AscentParams:
     arcs_per_period: int = 24  # that an item's flow has room for, on average
     seconds_between_stops: float = 0.05
 
-    # A row's penalty ρ is (its kind's factor × its price scale + level_penalty × its price) / its row scale.
+    # A row's penalty ρ is damping × (its kind's factor × its price scale + price_penalty × (its price + the
+    # mean of that over the periods)) / its row scale.
     stock_penalty: float = 5.0
     hour_penalty: float = 10.0
-    level_penalty: float = 2.0
+    price_penalty: float = 2.0
 
     # The penalties of an item or resource are damped while its prices oscillate.
     oscillation: float = 0.4  # the root mean square slack, in row scales, from which they count as wild
@@ -89,11 +90,11 @@ class CapacitatedParams:
     feasibility_steps: int = 30
     setup_rounds: int = 4  # of lowering the limits on building ahead by the setups that they force
 
-    # A hard limit on lot size says more than a priced one of about its size, unless it counts overtime as
-    # free. The priced one is kept where it is under this share of the hard one.
+    # The priced limit on lot size (regular hours) replaces the hard one only where it is under this share of
+    # it. With overtime that is sooner, because the hard limit counts overtime as free.
     priced_limit_share: float = 0.9
     priced_limit_share_with_overtime: float = 0.999
-    ordinary_lot: float = 2.0  # in mean requirements; the limit that is furthest from it is kept first
+    ordinary_lot: float = 2.0  # in mean requirements; limits are ranked by how tight they are against it
     binding_min_lot: float = 1.001  # times the smallest requirement
 
 
@@ -113,7 +114,7 @@ class BoundWork:
     lp: float = 1e-3
     pivot: float = 5e-6
     pivot_row: float = 6e-8
-    pivots_per_lp: int = 20  # before the first real one
+    pivots_per_lp: int = 20  # its fixed overhead, counted in pivots
     pivots_per_interior_step: int = 200
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.model.explosion import dependent_demand
 from mlclsp_xl.model.problem import ProblemData
-from mlclsp_xl.model.rules import by_arrival, echelon_rates, firm_quantities
+from mlclsp_xl.model.rules import by_arrival, firm_quantities, given_supply, holding_to_the_end
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_SUM, TOLERANCE
 
 
@@ -116,11 +116,11 @@ def _most_worth_making(problem: ProblemData, items: Indices, needed: Vector, noi
 def _cheaper_than_components(problem: ProblemData, is_open: Mask) -> Mask:
     """Items that are cheaper to hold than components whose supply cannot simply be cut back."""
     bom = problem.bom
-    given = problem.opening_stock + (problem.receipts + firm_quantities(problem)).sum(axis=1)
-    rigid = (given > 0) | (problem.lot_range[0] > 0) | (problem.may_be_late & (problem.safety_stock > 0))
+    has_soft_floor = problem.may_be_late & (problem.safety_stock > 0)
+    rigid = (given_supply(problem) > 0) | (problem.lot_range[0] > 0) | has_soft_floor
     uses_rigid = np.zeros(len(rigid), dtype=bool)
     for _ in range(problem.level.max(initial=0)):
         np.logical_or.at(uses_rigid, bom.parent, (rigid | uses_rigid)[bom.component])
-    held_to_the_end = np.cumsum(echelon_rates(problem)[:, ::-1], axis=1)[:, ::-1]
-    saves = held_to_the_end < -ROUNDING_OF_A_SUM * len(problem.periods) * problem.holding_cost[:, None]
+    noise = ROUNDING_OF_A_SUM * len(problem.periods) * problem.holding_cost[:, None]
+    saves = holding_to_the_end(problem) < -noise
     return uses_rigid & (saves & is_open).any(axis=1)

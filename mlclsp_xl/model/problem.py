@@ -148,6 +148,13 @@ class ProblemData:
         return _frozen(np.where(applies, self.safety_stock[:, None], 0.0))
 
     @cached_property
+    def stock_without_lots(self) -> Matrix:
+        """Stock above the floor if nothing were made. Demand that may wait, and its soft floor, take none."""
+        late = self.may_be_late[:, None]
+        demand, floor = np.where(late, 0.0, self.demand), np.where(late, 0.0, self.stock_floor)
+        return _frozen(self.opening_stock[:, None] + np.cumsum(self.receipts - demand, axis=1) - floor)
+
+    @cached_property
     def fixed_lots(self) -> Matrix:
         """Lots that are not ours to choose, NaN elsewhere: firm, frozen, or arriving past the horizon."""
         period = np.arange(len(self.periods))

@@ -1,7 +1,7 @@
 """Quantities that follow from the planning rules, for the bounds and the search. The checker uses none.
 
 Those that are needed again and again are cached on the problem itself: `earliest_arrival`, `stock_floor`,
-`fixed_lots` and `lot_range`.
+`stock_without_lots`, `fixed_lots` and `lot_range`.
 """
 
 import numpy as np
@@ -23,6 +23,11 @@ from mlclsp_xl.model.tolerances import (
 def firm_quantities(problem: ProblemData) -> Matrix:
     """The firm lots, with 0 where there is none."""
     return np.nan_to_num(problem.firm_lots)
+
+
+def given_supply(problem: ProblemData) -> Vector:
+    """What each item has without any new lot: opening stock, receipts and firm lots."""
+    return problem.opening_stock + (problem.receipts + firm_quantities(problem)).sum(axis=1)
 
 
 def open_periods(problem: ProblemData) -> Mask:

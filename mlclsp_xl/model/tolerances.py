@@ -21,7 +21,10 @@ NOISE = 1e-9
 # A solver that spends its tolerance, and makes 15.9999995 for 16, saves up to this share of the cost.
 SOLVER_COST_SHARE = 1e-6
 
-# Added to a known plan's cost before limits are derived from it, so that the plan itself keeps them.
+# Keeps a divisor from being 0, and changes no other.
+NEVER_ZERO = 1e-300
+
+# A factor on a known plan's cost before limits are derived from it, so that the plan itself keeps them.
 COST_HEADROOM = 1.001
 
 

@@ -36,7 +36,7 @@ def bound_report_sheet(result: Result) -> Sheet:
     page.space()
     sections = {
         "What the plan costs": _costs(result),
-        "What any plan must cost": _ladder(result),
+        "What any plan must cost": _bound_figures(result),
         "Ratios of the primal-dual paper (Lozano, Larrañeta and Onieva)": _ratios(result),
         "Against lot-for-lot MRP": _against_lot_for_lot(result),
     }
@@ -63,15 +63,15 @@ def _costs(result: Result) -> list[Figure]:
     ]
 
 
-def _rungs(result: Result) -> tuple[float | None, ...]:
+def _bounds(result: Result) -> tuple[float | None, ...]:
     """Where no plan exists every number is a bound, and none says anything."""
     bounds = result.bounds
-    rungs = (bounds.single_item, bounds.uncapacitated, bounds.primal_dual, bounds.capacitated_lots)
-    return tuple(None if result.status == "infeasible" else finite(rung) for rung in rungs)
+    values = (bounds.single_item, bounds.uncapacitated, bounds.primal_dual, bounds.capacitated_lots)
+    return tuple(None if result.status == "infeasible" else finite(value) for value in values)
 
 
-def _ladder(result: Result) -> list[Figure]:
-    single_item, uncapacitated, primal_dual, capacitated = _rungs(result)
+def _bound_figures(result: Result) -> list[Figure]:
+    single_item, uncapacitated, primal_dual, capacitated = _bounds(result)
     solved = "No other prices give a higher bound." if result.bounds.converged else "See Dual prices."
     fits = "Each lot must also fit its period's hours." + (
         "" if capacitated is not None else " Not used here."
@@ -102,7 +102,7 @@ def _ladder(result: Result) -> list[Figure]:
 
 
 def _ratios(result: Result) -> list[Figure]:
-    single_item, uncapacitated, primal_dual, _ = _rungs(result)
+    single_item, uncapacitated, primal_dual, _ = _bounds(result)
     cost = result.plan.cost if result.plan.feasible else None
     ratios = {
         "Plan cost / LBPD": (cost, primal_dual, "How far the plan lies above the primal-dual bound."),

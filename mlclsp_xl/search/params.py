@@ -1,6 +1,7 @@
 """Every tuned number of the search. They were tuned on the public cases of docs/benchmarks.md.
 
-None can make a plan wrong, only dearer. A size counts item-periods. Other values need no compiling:
+No value can make a plan wrong, but none is checked for sense. A size counts item-periods. Trying another
+value needs no recompiling:
 
     solve.plan(problem, params=SearchParams(moves=MoveParams(earlier=0.6)))
 """
@@ -31,7 +32,7 @@ class StrategyParams:
     final_prices_tolerance: float = 5e-5
     rough_prices: float = 1.002  # if the bound rises by this factor, the first plans are built again
     capacitated_share: float = 0.35
-    # Branch and cut gets a share of the time left, if the limit has a second for every so many item-periods.
+    # Branch and cut gets a share of the time left, but only if size ≤ a size per second × the time limit.
     branching_share: float = 0.8
     branching_size_per_second: float = 70
     modest_gap: float = 0.04  # within it, hours bind little and cuts take hold quickly
@@ -58,7 +59,7 @@ class Cooling:
 
 @dataclass(frozen=True)
 class RunParams:
-    """The kinds of annealing run, and their lengths."""
+    """The kinds of annealing run, and their lengths. A thread's time is what it has for these runs."""
 
     fresh: Cooling = Cooling(0.35, 0.03)
     reheated: Cooling = Cooling(0.12, 0.015)
@@ -69,22 +70,24 @@ class RunParams:
     penalties_kept: float = 0.2  # the share that a run passes on to one that continues it
 
     # Seconds for each item-period
-    first_run_rate: float = 3e-4
-    full_run_rate: float = 3e-3
-    perturbation_rate: float = 1.5e-4
-    lp_rate: float = 3e-5  # expected, on top of `least_lp_seconds`
+    first_run_seconds: float = 3e-4
+    full_run_seconds: float = 3e-3
+    perturbation_seconds: float = 1.5e-4
+    lp_seconds: float = 3e-5  # expected, on top of `least_lp_seconds`
     least_lp_seconds: float = 0.005
 
     first_run_share: float = 0.075  # at most, of the limit
     first_lp_needs: float = 0.15  # of the time left, at most, for the LP that follows a failed first run
     first_lp_share: float = 0.25  # of the time left, that it gets
+    runs_at_full_length: int = 4  # with time for more, both their number and their length grow
     growth: float = 3.0  # in length from one fresh run to the next
     last_run_within: float = 2.5  # lengths of time left, within which a fresh run is the last
     closing_share: float = 0.12  # of the time left, that the last fresh run leaves for reheating
-    ending_share: float = 0.15  # of the limit; with less left, no run starts afresh
+    ending_share: float = 0.15  # of the thread's time; with less left, no run starts afresh
     least_feasibility_share: float = 0.1  # of a run's length
     least_iterations: int = 4  # for which an iterated local search must have time
-    opening_runs: int = 5  # its first run, if fresh, takes one in so many of its seconds
+    opening_parts: int = 5  # a fresh first run takes one of so many parts of its time
+    best_plan_every: int = 3  # turns, in it and in refining; the others start afresh
 
     longest_lp: float = 1.0  # seconds; a larger one gains next to nothing, and Stop cannot cut it short
     longest_refit_lp: float = 0.2
@@ -93,8 +96,8 @@ class RunParams:
     polish_samples_from: float = 60  # and of one whose samples are too
     polish_reserve: float = 3  # what a run leaves over for it
 
-    recombination_share: float = 0.2  # at most, of the limit
-    recombination_up_to: float = 20  # limits, that a full run may take on a problem to recombine
+    recombination_share: float = 0.2  # at most, of the thread's time
+    recombination_up_to: float = 20  # only if a full run takes less than this times the thread's time
     elite_plans: int = 4  # of other runs, to recombine with
 
 
@@ -106,7 +109,7 @@ class AnnealingParams:
     selection_from: float = 0.1  # earlier in a run, a replica's energy says little about where it will end
     culled: float = 0.3  # the share of the population that each stage replaces by copies of the best
     inertia: float = 0.3  # the weight of earlier stages in a replica's energy
-    replica_rate: float = 2.5e-4  # the least seconds of one replica for each item-period
+    replica_seconds: float = 2.5e-4  # at least, for each item-period
     large_size: int = 1600  # beyond it luck evens out, which leaves less to select from
     population_exponent: float = 0.65  # the rest of more time goes into slower cooling
     most_replicas: int = 200
@@ -153,9 +156,9 @@ class MoveParams:
     earlier_useful_part: float = 0.35
     earlier_what_fits: float = 0.15
     # The useful part is, in turn,
-    part_waiting_demand: float = 0.5
-    part_what_fits: float = 0.3
-    part_one_batch: float = 0.3
+    waiting_demand_if_late: float = 0.5
+    what_fits_if_late: float = 0.3
+    one_batch: float = 0.3
     # and afterwards
     take_over: float = 0.9  # a new lot takes over what the lot before holds for later periods
     take_over_what_fits: float = 0.3
@@ -184,7 +187,7 @@ class MoveParams:
     overload_reach: int = 3  # periods on either side of it
     overload_parent: float = 0.3  # the move goes to a parent of the item, and so on up
     highest_penalty: float = 1e9  # times the least
-    copy_per_move: int = 8  # item-periods of a new best plan that a round can afford to copy
+    copy_per_move: int = 8  # a new best plan is saved each round only if size < this × moves in a round
 
     # Units of work, for `SearchWork.annealing_per_second`
     move_work: int = 3
@@ -260,6 +263,7 @@ class SearchWork:
 
 @dataclass(frozen=True)
 class SearchParams:
+    # `solve.plan` sets these two from its own arguments.
     seed: int = 0
     threads: int = 2
 

@@ -9,6 +9,7 @@ from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.step_log import step
+from mlclsp_xl.search.annealing.loading import SEEDS
 from mlclsp_xl.search.annealing.population import Annealer, population_size
 from mlclsp_xl.search.construction.first_plans import lot_for_lot
 from mlclsp_xl.search.incumbent import Incumbent
@@ -17,7 +18,6 @@ from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.milp.polishing import open_setups, polish, recombine, refit_batches
 from mlclsp_xl.search.params import Cooling, SearchParams
 
-_SEEDS = 2**62
 _MOST_TURNS = 30  # as an exponent, so that a length cannot overflow
 
 
@@ -29,24 +29,28 @@ class Runs:
     ) -> None:
         self.params, self._own = params, params.runs
         self._problem, self._start, self._lp_setups = dual.bounds.problem, start, dual.setups
-        seed, self._size = int(random.integers(_SEEDS)), self._problem.demand.size
+        seed, self._size = int(random.integers(SEEDS)), self._problem.demand.size
         self._annealer = Annealer(self._problem, dual.bounds.prices.capacity, seed, params)
         self._random = np.random.default_rng(seed)
-        self._full_length = self._own.full_run_rate * self._size
-        self._lp_seconds = self._own.least_lp_seconds + self._own.lp_rate * self._size
+        self._full_length = self._own.full_run_seconds * self._size
+        self._lp_seconds = self._own.least_lp_seconds + self._own.lp_seconds * self._size
         self._last = start  # where the last run ended
         self._elite: list[CheckedPlan] = []  # each run's best plan
 
     def length(self, turn: int, available: float) -> float:
-        """Seconds for a run. They double from turn to turn, so that a long limit still gives plans early."""
-        longest = self._full_length * max(available / self._full_length / 4, 1) ** 0.5
+        """Seconds for a run. They double from turn to turn, so that a long limit still gives plans early.
+
+        The longest grows with the square root of the time `available`.
+        """
+        stretch = max(available / self._full_length / self._own.runs_at_full_length, 1) ** 0.5
+        longest = self._full_length * stretch
         return min(longest, self._full_length * 2.0 ** min(turn, _MOST_TURNS))
 
     @step("First annealing")
     def first_run(self, best: Incumbent, budget: Budget) -> None:
         """Get a plan quickly. Where hours are very tight, an LP with a setup for every need may find one."""
         own = self._own
-        seconds = min(own.first_run_share * budget.seconds, own.first_run_rate * self._size)
+        seconds = min(own.first_run_share * budget.seconds, own.first_run_seconds * self._size)
         self._anneal(self._start, own.reheated, best, budget.part(seconds))
         if best.plan is None and self._lp_seconds < own.first_lp_needs * budget.left:
             polish(
@@ -86,7 +90,7 @@ class Runs:
 
     @step("Refining")
     def refine(self, best: Incumbent, budget: Budget, turn: int, length: float) -> None:
-        """Near the bound: recombine, then anneal half as long, every third time from the best plan."""
+        """Near the bound: recombine, then anneal half as long, now and then from the best plan."""
         own = self._own
         if self._full_length < own.recombination_up_to * budget.seconds:
             part = budget.part(min(length / 2, own.recombination_share * budget.seconds))
@@ -94,14 +98,14 @@ class Runs:
         assert best.plan is not None
         ending = self._is_ending(budget)
         part = budget.part(self._even_share(budget, length) / (1 if ending else 2))
-        if turn % 3 == 2 or (ending and part.seconds < length):
+        if self._is_best_plans_turn(turn) or (ending and part.seconds < length):
             self._anneal(best.plan, own.gentle, best, part)
         else:
-            self._anneal(self._start, own.gentle if turn % 3 else own.fresh, best, part)
+            self._anneal(self._start, own.gentle if turn % own.best_plan_every else own.fresh, best, part)
 
     def can_iterate_in(self, seconds: float) -> bool:
         own = self._own
-        iterations = seconds / (own.perturbation_rate * self._size + self._lp_seconds)
+        iterations = seconds / (own.perturbation_seconds * self._size + self._lp_seconds)
         return iterations > own.least_iterations and self._lp_seconds < own.longest_lp
 
     @step("Iterated local search")
@@ -113,18 +117,18 @@ class Runs:
 
             its cost < current cost + Exponential(median change in cost so far) × share of the time left
 
-        Every third turn, and the last, starts from the best plan; the others start afresh.
+        Some turns, and the last, start from the best plan; the others start afresh.
         """
         own, current = self._own, best.plan
-        from_best = turn % 3 == 2 or self._is_ending(whole)
+        from_best = self._is_best_plans_turn(turn) or self._is_ending(whole)
         budget = whole.part(self._even_share(whole, length))
         if not from_best:
-            self._anneal(self._start, own.fresh, best, budget.part(budget.seconds / own.opening_runs))
+            self._anneal(self._start, own.fresh, best, budget.part(budget.seconds / own.opening_parts))
             current = self._last if self._last.feasible else best.plan
         assert current is not None
         penalties, changes = self._annealer.penalties, [0.0]
         while not budget.expired:
-            part = budget.part(own.perturbation_rate * self._size)
+            part = budget.part(own.perturbation_seconds * self._size)
             met = list(self._annealer.run(current, own.perturbation, part, own.penalties_kept * penalties))
             *_, plan = map(best.offer_rounded, met[-2:])  # the best plan on the way, and the last
             if not budget.expired:
@@ -177,6 +181,9 @@ class Runs:
         elite = sorted(self._elite, key=lambda plan: plan.cost)[: self._own.elite_plans]
         with_elite = np.mean([plan.setups != setups for plan in elite] or [np.zeros(setups.shape)], axis=0)
         return with_elite + np.abs(setups - self._lp_setups) if turn % 2 == 0 else with_elite
+
+    def _is_best_plans_turn(self, turn: int) -> bool:
+        return (turn + 1) % self._own.best_plan_every == 0
 
     def _is_ending(self, budget: Budget) -> bool:
         return budget.left < self._own.ending_share * budget.seconds

@@ -33,7 +33,7 @@ def search(
     earlier: CheckedPlan | None = None,
     start_prices: Prices | None = None,
 ) -> Bounds:
-    """Build on an `earlier` plan, if there is one. With no plan in sight, some time is left over."""
+    """Build on an `earlier` plan, if there is one. If no plan is found, time is kept for a diagnosis."""
     problem, strategy, seconds = best.problem, params.strategy, budget.left
     earlier = earlier if earlier is not None and earlier.material_feasible else None
     random = np.random.default_rng(params.seed)

@@ -1,4 +1,4 @@
-"""The augmented Lagrangean method, or method of multipliers (Hestenes, 1969; Powell, 1969).
+"""The augmented Lagrangean method, or method of multipliers (Hestenes, 1969; Rockafellar, 1973).
 
 Each item holds a convex combination of plans, and together they make a point v. Each row has a proximal
 centre c and a penalty ρ, and its price follows the point at once:
@@ -21,9 +21,7 @@ from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD
 from mlclsp_xl.model import step_log
 from mlclsp_xl.model.arrays import Vector
 from mlclsp_xl.model.budget import Budget
-from mlclsp_xl.model.tolerances import NOISE
-
-_NEVER_ZERO = 1e-300  # added to both sides of a ratio, so that 0 / 0 is 1
+from mlclsp_xl.model.tolerances import NEVER_ZERO, NOISE
 
 
 class Ascent:
@@ -70,9 +68,9 @@ class Ascent:
         best, multipliers, params = self.best, self._multipliers, self._params
         periods = len(best.relaxation.problem.periods)
         centre = multipliers.centre.copy()
-        level = centre.reshape(-1, periods)
-        level = (level + level.mean(axis=1, keepdims=True)).ravel()
-        penalty = (self._base_penalty + params.level_penalty * level) / best.scales.row
+        price_size = centre.reshape(-1, periods)
+        price_size = (price_size + price_size.mean(axis=1, keepdims=True)).ravel()
+        penalty = (self._base_penalty + params.price_penalty * price_size) / best.scales.row
         multipliers.penalty[:] = self._damping.repeat(periods) * penalty
         multipliers.price_sum[:] = 0
         sweeps = self._sweep(budget)
@@ -153,7 +151,7 @@ class Ascent:
         slack = (change / self._multipliers.penalty).reshape(by_owner)
         weight = slack * change.reshape(by_owner)
         steady_weight = np.where((change * self._last_change > 0).reshape(by_owner), weight, 0.0)
-        steady_share = (steady_weight.sum(axis=1) + _NEVER_ZERO) / (weight.sum(axis=1) + _NEVER_ZERO)
+        steady_share = (steady_weight.sum(axis=1) + NEVER_ZERO) / (weight.sum(axis=1) + NEVER_ZERO)
         factor = params.damping_fall * (params.damping_rise / params.damping_fall) ** steady_share
         is_wild = ((slack / self.best.scales.row.reshape(by_owner)) ** 2).mean(axis=1) > self._oscillation**2
         factor = np.where(is_wild, factor, np.maximum(factor, 1))

@@ -121,7 +121,7 @@ class BestPrices:
         return not self.proves_infeasible and at_stake > added
 
     def _is_plainly_no_ray(self) -> bool:
-        """Where costs shape no target, it is far quicker to drop them than to build another relaxation."""
+        """A quick test: with no lateness or paying surplus, zeroing the costs gives the costless problem."""
         relaxation, linear = self.relaxation, self.relaxation.linear
         if relaxation.has_lateness or relaxation.netting.surplus_may_pay.any():
             return False

@@ -1,4 +1,4 @@
-"""The Lagrangean dual function: a lower bound at any prices y between 0 and their caps.
+"""The Lagrangean dual function: a lower bound at any prices y that `BestPrices.allowed` returns.
 
     g(y) = constant − y · slack + Σ_items π_i(y) + Σ_elastic columns limit × min(0, rate)
 

@@ -25,7 +25,7 @@ _WIDEST = 1e12  # a box this wide limits nothing
 def take_box_steps(best: BestPrices, arcs: Arcs, budget: Budget, tolerance: float) -> Vector | None:
     """Start from these arcs, and step until the bound is proved to be within the tolerance.
 
-    Returns the last solution of the restricted primal, if there was one.
+    Returns the last solution of the restricted primal, if there was one. Ends early if HiGHS refuses it.
     """
     relaxation, linear = best.relaxation, best.relaxation.linear
     params, work = relaxation.params.primal_dual, relaxation.params.work

@@ -19,18 +19,17 @@ from mlclsp_xl.bounds.primal_dual.restricted_primal import RestrictedPrimal, Sol
 from mlclsp_xl.model import step_log
 from mlclsp_xl.model.arrays import Vector
 from mlclsp_xl.model.budget import Budget
-from mlclsp_xl.model.tolerances import NOISE, ROUNDING_OF_A_PLAN
+from mlclsp_xl.model.tolerances import NEVER_ZERO, NOISE, ROUNDING_OF_A_PLAN
 
 _LP_NOISE = 1e-7  # HiGHS' feasibility tolerance
 _BOUND_NOISE = 1e-13  # a share of the bound
-_NEVER_ZERO = 1e-300
 _LONGEST_RISE = 1e3  # times the bound, in a step that nothing else limits
 _MOST_TRIALS = 60  # for the length of one step
 
 
 @step_log.step("The paper's steps")
 def take_paper_steps(best: BestPrices, budget: Budget) -> Vector:
-    """Step until the optimum is proved, and return the last solution of (PR).
+    """Step until the optimum is proved or HiGHS refuses the LP, and return the last solution of (PR).
 
     Ω grows as needed: a cheapest plan that (PR) lacks stops the step at 0, and joins it.
     """
@@ -90,7 +89,7 @@ def _longest_step(
         point = relaxation.cheapest_point(blocking, trial)
         slack = relaxation.slack_at(point)
         above = linear.constant + linear.cost @ point - prices @ slack - value
-        shorter = max(float(above), 0) / max(float(slope + direction @ slack), _NEVER_ZERO)
+        shorter = max(float(above), 0) / max(float(slope + direction @ slack), NEVER_ZERO)
         if shorter >= step:
             break
         step = shorter

@@ -1,7 +1,7 @@
 """The restricted primal: the relaxation's LP over the arcs found so far, kept in HiGHS from step to step.
 
-    minimise  cost · x + highest · shortfall − lowest · excess
-    subject to   slack + A x + shortfall − excess = 0,   and a flow of 1 through each item's network
+    minimise  cost · x + highest · shortfall − lowest · unused
+    subject to   slack + A x + shortfall − unused = 0,   and a flow of 1 through each item's network
 
 So the dual price of each row lies between its `lowest` and `highest`.
 """

@@ -26,8 +26,8 @@ def choose_limits(
     """Max lot for every item, and tighter limits for those that then need no more than `most_levels`.
 
     An item with a Lot multiple keeps all its limits. Any other keeps `most_made` and one lot size, the same
-    in all periods. Its *anchors* are the levels at which a cumulative limit binds: between two of them, all
-    lots but one of a cheapest plan have that size.
+    in all periods. Its *anchors*, or regeneration points, are the levels at which a cumulative limit binds.
+    Between two of them, all lots but one of a cheapest plan have that size.
     """
     item_count, is_open = len(problem.items), known.largest > 0
     smallest, multiple = np.zeros((2, item_count))
@@ -70,7 +70,7 @@ def choose_limits(
 
 
 def _strongest_first(sizes: dict[str, float], anchors: Vector, params: CapacitatedParams) -> list[str]:
-    """The kinds of limit that can bind, by how far each is from an ordinary lot."""
+    """The kinds of limit that can bind: by ordinary lot / size, or for Min lot (size / ordinary lot)²."""
     requirements = np.diff(anchors)
     ordinary = params.ordinary_lot * requirements.mean()
     strength = {k: ordinary / sizes[k] for k in ("largest", "regular") if 0 < sizes[k] < anchors[-1]}

@@ -20,7 +20,7 @@ class RegularLots(NamedTuple):
     size: Matrix
     bottleneck: Indices  # the resource that sets each item's size
     embodied: Matrix  # items × resources
-    counts: Mask  # for each BOM row: its parent can take only last period's stock and this period's new lot
+    counts: Mask  # BOM rows whose component has no lead time, receipt, firm lot, Late cost or paying surplus
 
 
 def regular_lots(problem: ProblemData, left_out: Mask) -> RegularLots:

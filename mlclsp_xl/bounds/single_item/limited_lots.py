@@ -2,8 +2,9 @@
 
     cost[t, X] = rates for X at the end of t  +  min over allowed lots x of  cost[t − 1, X − x] + rates for x
 
-Only a finite set of levels X is needed (Florian and Klein, 1971). The allowed lots form a window that slides
-along the levels, so a queue of its minima makes each period linear in their number.
+Only a finite set of levels X is needed: Florian and Klein (1971) show that for a constant capacity, and it
+extends to Min lot and to cumulative limits. The allowed lots form a window that slides along the levels,
+so a queue of its minima makes each period linear in their number.
 """
 
 from typing import NamedTuple

@@ -13,7 +13,7 @@ import numpy as np
 from mlclsp_xl.backends.kernels import choose, kernel
 from mlclsp_xl.model.arrays import Matrix, Vector
 
-# The kinds of variable that an item has in each period. Each has a row in `rates`.
+# The kinds of variable that an item has in each period. Each has a row in `rates`, its reduced costs.
 AHEAD = 0  # cumulative production less its target; negative when behind
 SETUP = 1
 BEHIND = 2  # how far it is behind; only where demand may wait

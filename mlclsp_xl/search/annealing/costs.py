@@ -103,8 +103,8 @@ def trial_cost(
 ) -> float:
     """An estimate of a shift's change in cost and penalty, without making it.
 
-    It guesses that the share `component_weight` of the components will move with it, which changes their
-    holding cost.
+    The change in its components' holding cost is weighted by `component_weight`: 0 if they are to stay, 1 if
+    they are to follow, and more to make the shift that lets them follow win.
     """
     if quantity <= 0:
         return math.inf

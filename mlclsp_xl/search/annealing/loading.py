@@ -21,7 +21,7 @@ from mlclsp_xl.search.annealing.state import (
 )
 from mlclsp_xl.search.params import DEFAULT_PARAMS, MoveParams
 
-_SEEDS = 2**62
+SEEDS = 2**62
 # The undo log has room for so many shifts for each item, for each period, and besides. A longer move fails.
 _LOG_PER_ITEM, _LOG_PER_PERIOD, _LOG_BESIDES = 12, 4, 64
 # An item's tolerance is the lower of two lines in its volume, each a constant and a slope. The second keeps
@@ -39,7 +39,7 @@ def new_state(problem: ProblemData, seed: int = 0, params: MoveParams = DEFAULT_
     items = _items(problem)[order]
     operations, first_operation_on = _operations(problem, rank, items)
     totals = zero_records(Totals, 1)
-    totals["random"] = np.random.default_rng(seed).integers(1, _SEEDS)
+    totals["random"] = np.random.default_rng(seed).integers(1, SEEDS)
     longest_move = _LOG_PER_ITEM * len(items) + _LOG_PER_PERIOD * len(problem.periods) + _LOG_BESIDES
     return State(
         items=items,
@@ -58,11 +58,8 @@ def new_state(problem: ProblemData, seed: int = 0, params: MoveParams = DEFAULT_
 
 def load_lots(state: State, problem: ProblemData, lots: Matrix) -> None:
     """Replace the state's plan, firm lots included, and derive its stock, load and cost afresh."""
-    late = problem.may_be_late[:, None]
-    demand, floor = np.where(late, 0.0, problem.demand), np.where(late, 0.0, problem.stock_floor)
-    supply = problem.opening_stock[:, None] + np.cumsum(problem.receipts - demand, axis=1)
     state.item_period["lot"][:, :-1] = 0
-    state.item_period["free_stock"][:, :-1] = (supply - floor)[problem.parents_first]
+    state.item_period["free_stock"][:, :-1] = problem.stock_without_lots[problem.parents_first]
     state.resource_period["excess"][:, :-1] = -problem.capacity
     state.resource_period["excess"][:, -1] = -np.inf
     state.totals["cost"] = add_lots(state, lots[problem.parents_first])

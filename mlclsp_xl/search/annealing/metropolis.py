@@ -34,7 +34,11 @@ class TemperatureStep(NamedTuple):
 
 @kernel
 def anneal(state: State, work: int, moves_per_round: int, step: TemperatureStep, best_lots: Matrix) -> None:
-    """Try moves for this much work. A plan that beats `totals.best_cost` is copied to `best_lots`."""
+    """Try moves for this much work.
+
+    After a round, a feasible plan that beats `totals.best_cost` is copied to `best_lots`; on a large problem
+    only after the last round.
+    """
     totals, params = state.totals[0], state.params[0]
     item_count, periods = len(state.items), period_count(state)
     totals.work = 0

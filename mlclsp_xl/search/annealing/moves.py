@@ -150,14 +150,14 @@ def _parent_with_lot(state: State, item: int, period: int) -> int:
 def _useful_part(state: State, item: int, source: int, target: int) -> float:
     """What serves waiting demand, fits, is one batch, clears an overload, or uses up a component's stock."""
     record, params = state.items[item], state.params[0]
-    if record.may_be_late and uniform(state) < params.part_waiting_demand:
+    if record.may_be_late and uniform(state) < params.waiting_demand_if_late:
         period = target + random_below(state, source - target) + record.lead_time
         there = state.item_period[item, min(period, period_count(state) - 1)]
         return there.soft_demand + there.soft_floor - there.free_stock
-    if record.may_be_late and uniform(state) < params.part_what_fits:
+    if record.may_be_late and uniform(state) < params.what_fits_if_late:
         fits = units_that_fit(state, item, target) - record.multiple  # it will be rounded up
         return min(fits, record.most_added)
-    if record.has_lot_rule and uniform(state) < params.part_one_batch:
+    if record.has_lot_rule and uniform(state) < params.one_batch:
         return max(record.multiple, 2 * record.tolerance)
     part = units_over_capacity(state, item, source)
     if part > 0 or record.first_component == record.end_component:

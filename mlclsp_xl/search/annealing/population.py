@@ -4,8 +4,9 @@ The schedule is geometric, as in simulated annealing (Kirkpatrick, Gelatt and Ve
 
     temperature = start × (end / start) ^ (share of the run that is done)
 
-After each stage, copies of the replicas with the lowest energy replace those with the highest. A run ends
-with a *quench*, in which all penalties rise until no overload is left.
+After each stage, copies of the replicas with the lowest energy replace those with the highest: truncation
+selection, in place of the usual resampling by weight. A run ends with a *quench*, in which all
+penalties rise until no overload is left.
 """
 
 import math
@@ -41,7 +42,7 @@ def population_size(
 ) -> int:
     """More time buys both more replicas and slower cooling. A large plant gets fewer."""
     size = problem.demand.size
-    briefest = params.replica_rate * size * max(size / params.large_size, 1) ** 0.5
+    briefest = params.replica_seconds * size * max(size / params.large_size, 1) ** 0.5
     replicas = int(min((seconds / briefest) ** params.population_exponent, params.most_replicas))
     return replicas if params.culled * replicas >= 1 else 1
 

@@ -64,7 +64,7 @@ def _useful_surplus(problem: ProblemData) -> Vector:
     Beyond that, a whole batch of the surplus could be dropped together with the components made for it.
     """
     periods = len(problem.periods)
-    given = problem.opening_stock + (problem.receipts + rules.firm_quantities(problem)).sum(axis=1)
+    given = rules.given_supply(problem)
     locked = given + problem.safety_stock + periods * problem.lot_range[0]
     useful = np.zeros(len(given))
     batch = [_fraction(multiple) for multiple in problem.lot_multiple]

@@ -111,9 +111,10 @@ def solve_subproblem(
     if has_model and warm_start and not is_lp:
         every = np.arange(len(columns), dtype=np.int32)
         succeeded(highs.setSolution(len(columns), every, values[columns]), "take the warm start")
-    has_run = has_model and succeeded(highs.run(), "solve the model")
+    if has_model:  # a run that fails has a status that gives no bound, but it may hold a solution
+        succeeded(highs.run(), "solve the model")
     _charge(budget, highs.getInfo(), milp.size, len(rows), is_lp, work)
-    return _solution(highs, fixed, columns, is_lp) if has_run else _FAILED
+    return _solution(highs, fixed, columns, is_lp) if has_model else _FAILED
 
 
 def _limits(budget: Budget, row_count: int, is_lp: bool, work: SearchWork) -> dict[str, Any]:

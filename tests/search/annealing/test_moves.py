@@ -70,7 +70,7 @@ def test_earlier_just_what_fits_beside_a_new_setup_moves():
 
 
 def test_earlier_just_one_batch_moves():
-    bench = Workbench([4, 12], [4, 12], "earlier_useful_part part_one_batch", lot_multiple=4)
+    bench = Workbench([4, 12], [4, 12], "earlier_useful_part one_batch", lot_multiple=4)
     assert moves.move_earlier(bench.state, 0, 1)
     assert bench.lots == [8, 8]
 
@@ -96,20 +96,20 @@ def test_earlier_nothing_enters_a_frozen_period():
 
 
 def test_an_item_without_a_lot_starts_one_for_its_waiting_demand():
-    bench = Workbench([3, 0], [0, 0], "farthest part_waiting_demand", late_cost=8)
+    bench = Workbench([3, 0], [0, 0], "farthest waiting_demand_if_late", late_cost=8)
     assert moves.random_move(bench.state, 0, 0)
     assert (bench.lots, bench.change) == ([3, 0], (10 - 3 * 8 * 2, 0))
 
 
 def test_added_production_fills_the_free_hours():
-    bench = Workbench([9], [2], "add_production_if_late part_what_fits", hours=[5], late_cost=8)
+    bench = Workbench([9], [2], "add_production_if_late what_fits_if_late", hours=[5], late_cost=8)
     assert moves.random_move(bench.state, 0, 0)
     assert (bench.lots, bench.change[0]) == ([5], -3 * 8)
 
 
 def test_production_that_takes_no_hours_can_be_added_and_undone():
     no_unit_time = {"capacity": [[5]], "routing": [(0, 0, 1, 0)]}
-    bench = Workbench([9], [2], "add_production_if_late part_what_fits", late_cost=8, **no_unit_time)
+    bench = Workbench([9], [2], "add_production_if_late what_fits_if_late", late_cost=8, **no_unit_time)
     assert moves.random_move(bench.state, 0, 0)
     shifts.undo(bench.state)
     assert bench.state.item_period[0, 0].free_stock == 2
