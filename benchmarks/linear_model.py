@@ -87,8 +87,8 @@ def add_capacity(model: LinearModel, problem: ProblemData, lots: Indices, setups
     hours = model.rows(shape, upper=problem.capacity)
     overtime = model.columns(shape, problem.overtime_cost[:, None], upper=problem.overtime_limit[:, None])
     model.add(hours, overtime, -1)
-    model.add(hours[routing.resource], setups[routing.item], routing.setup_time[:, None])
-    model.add(hours[routing.resource], lots[routing.item], routing.unit_time[:, None])
+    model.add(hours[routing.resource], setups[routing.option], routing.setup_time[:, None])
+    model.add(hours[routing.resource], lots[routing.option], routing.unit_time[:, None])
 
 
 def in_own_process(job: Callable[..., _Answer], *arguments: Any) -> _Answer:

@@ -130,7 +130,7 @@ def _status(best: Incumbent) -> Status:
 
 
 def _lots_changed(before: Plan, after: Plan) -> int:
-    return int(np.count_nonzero(np.abs(after.lots - before.lots) > TOLERANCE))
+    return int(np.count_nonzero(np.abs(after.option_lots - before.option_lots) > TOLERANCE))
 
 
 class _Trace:

@@ -53,9 +53,9 @@ def lagrangean_heuristic(problem: ProblemData) -> CheckedPlan | None:
     Hours get prices by subgradient steps. At each set of prices items are planned one by one, and lots
     are smoothed until they fit: the bottleneck's alone if that is enough, else also those above it.
     """
-    capacity, bottleneck = problem.capacity[0], problem.level[problem.routing.item[0]]
+    capacity, bottleneck = problem.capacity[0], problem.level[problem.routing.option[0]]
     prices, plans = np.zeros_like(capacity), []
-    step = problem.setup_cost[problem.routing.item].sum() / capacity.mean()
+    step = problem.setup_cost[problem.routing.option].sum() / capacity.mean()
     for _ in range(LR_ITERATIONS):
         for highest in range(bottleneck, -1, -1):
             plan = check_plan(problem, Plan(_item_by_item(problem, prices, range(highest, bottleneck + 1))))
@@ -101,7 +101,7 @@ def _item_by_item(problem: ProblemData, prices: Vector, smoothed_levels: Contain
     """Wagner-Whitin down the levels, each on what its parents really take."""
     hours = _bottleneck_hours(problem)
     setup_cost = np.tile(mclaren_setup_costs(problem)[:, None], len(prices))
-    setup_cost[problem.routing.item] += np.outer(problem.routing.setup_time, prices)
+    setup_cost[problem.routing.option] += np.outer(problem.routing.setup_time, prices)
     # Parents pay for their components' run hours too, or nothing would keep their lots off dear periods.
     unit_cost = np.outer(problem.holding_cost, np.arange(len(prices), 0, -1)) + np.outer(hours.unit, prices)
     lots = np.zeros(problem.shape)
@@ -118,7 +118,7 @@ def _item_by_item(problem: ProblemData, prices: Vector, smoothed_levels: Contain
 def _bottleneck_hours(problem: ProblemData) -> _Hours:
     (parent, component, quantity), routing, items = problem.bom, problem.routing, len(problem.items)
     setup, unit = np.zeros((2, items))
-    setup[routing.item], unit[routing.item] = routing.setup_time, routing.unit_time
+    setup[routing.option], unit[routing.option] = routing.setup_time, routing.unit_time
     for row in np.argsort(-problem.level[parent]):
         setup[parent[row]] += setup[component[row]]
         unit[parent[row]] += quantity[row] * unit[component[row]]

@@ -50,7 +50,7 @@ def solve_bounds(
             return DualSolution(bounds, relaxation.setups_of(np.zeros(relaxation.columns.size)))
         best = BestPrices(relaxation, opening, on_bound)
     single_item, uncapacitated, without_hours = best.value, np.inf, opening
-    if len(problem.routing.item):
+    if len(problem.routing.option):
         share = budget.part(params.uncapacitated_share * budget.left)
         without_hours = _uncapacitated_prices(best, share, tolerance, None if by_the_paper else on_bound)
         if without_hours is best.prices:

@@ -27,7 +27,7 @@ def firm(book: Book, periods: int) -> str:
         raise _refusal(
             "Mapping says to ignore FirmLots, so firm lots would not be kept. Remove that row first."
         )
-    lots = _shown_plan(book, problem).lots[:, :periods]
+    lots = _shown_plan(book, problem).option_lots[:, :periods]
     is_new = (lots > 0) & np.isnan(problem.firm_lots[:, :periods])
     labels = problem.period_labels or problem.periods
     rows = [FirmLot(problem.items[i], labels[t], float(lots[i, t])) for t, i in np.argwhere(is_new.T)]

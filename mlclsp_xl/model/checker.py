@@ -1,4 +1,4 @@
-"""The independent checker: setups, stock, load, cost and broken rules, from lot sizes alone.
+"""The independent checker: setups, stock, load, cost and broken rules, from a plan alone.
 
 It shares no code with the bounds or the search: it reads the rules from the problem's own columns, and uses
 nothing of `rules`. So a mistake there cannot hide here.
@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.arrays import Mask, Matrix
+from mlclsp_xl.model.checker_setups import paid_setups, wrongly_carried
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.problem import NONE, ProblemData
 from mlclsp_xl.model.tolerances import NOISE, TOLERANCE
 from mlclsp_xl.model.violations import Rule, Violation
 
@@ -25,17 +26,23 @@ class Costs(NamedTuple):
     holding: float
     overtime: float
     late: float
+    extra: float  # the options' Extra unit costs
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CheckedPlan(Plan):
     """A plan and all that follows from it. Only `check_plan` makes one."""
 
+    carried: Mask
     problem: ProblemData
+    lots: Matrix  # each item's total
+    setups: Mask  # by option: where it pays a setup, for a lot or to be carried into the next period
+    routing_setups: Mask  # by row of the routing: where it takes its setup time
+    family_setups: Mask  # by row of Families: where it is paid
     stock: Matrix  # on hand at each period's end
     backlog: Matrix  # demand waiting at each period's end
     unmet: Matrix  # demand never served, in the period that asked for it
-    setup_hours: Matrix
+    setup_hours: Matrix  # the families' included
     run_hours: Matrix
     overtime_hours: Matrix  # allowed and paid; hours beyond the limit are in `breaches`
     costs: Costs
@@ -63,7 +70,7 @@ class CheckedPlan(Plan):
     @property
     def runnable(self) -> bool:
         """The plant can run it, though it may miss demand, dip into safety stock or cut firm lots."""
-        firm_excess = np.nan_to_num(self.lots - self.problem.firm_lots).max(initial=0) > TOLERANCE
+        firm_excess = np.nan_to_num(self.option_lots - self.problem.firm_lots).max(initial=0) > TOLERANCE
         return self.breaches.keys() <= {Rule.DEMAND, Rule.SAFETY_STOCK, Rule.FIRM_LOT} and not firm_excess
 
     @cached_property
@@ -79,15 +86,24 @@ class CheckedPlan(Plan):
 
 def check_plan(problem: ProblemData, plan: Plan) -> CheckedPlan:
     """Judge any plan under all the planning rules."""
-    lots = np.array(plan.lots, dtype=float)
-    if lots.shape != problem.shape or not np.isfinite(lots).all() or (lots < 0).any():
+    option_lots = np.array(plan.option_lots, dtype=float)
+    if (
+        option_lots.shape != problem.option_shape
+        or not np.isfinite(option_lots).all()
+        or (option_lots < 0).any()
+    ):
         raise ValueError("a plan needs one finite lot size of 0 or more for each item and period")
+    carried = (
+        np.zeros(option_lots.shape, bool) if plan.carried is None else np.array(plan.carried, dtype=bool)
+    )
+    lots = problem.by_item(option_lots)
+    setups, routing_setups, family_setups = paid_setups(problem, option_lots > 0, carried)
     supply = problem.opening_stock[:, None] + np.cumsum(problem.receipts + _arrivals(problem, lots), axis=1)
     slack = TOLERANCE + _ROUNDING * supply[:, -1:]
     spare = supply - np.cumsum(_taken_by_parents(problem, lots), axis=1)
     missing = np.maximum.accumulate(np.maximum(-spare, 0), axis=1)
     stock, backlog, unmet = _serve_demand(problem, spare + missing, slack)
-    setup_hours, run_hours = _hours(problem, lots)
+    setup_hours, run_hours = _hours(problem, option_lots, routing_setups, family_setups)
     extra_hours = np.maximum(setup_hours + run_hours - problem.capacity, 0)
     overtime_hours = np.minimum(extra_hours, problem.overtime_limit[:, None])
     overtime_hours[overtime_hours < NOISE] = 0
@@ -95,18 +111,22 @@ def check_plan(problem: ProblemData, plan: Plan) -> CheckedPlan:
     late = problem.may_be_late[:, None]
     under_floor = np.maximum(_floors(problem) - stock, 0)
     late_rate = np.where(problem.may_be_late, problem.late_cost, 0)
+    options = problem.options
+    own_setups = (problem.setup_cost[options.item] + options.extra_setup_cost) @ setups.sum(axis=1)
     costs = Costs(
-        setup=float(problem.setup_cost @ (lots > 0).sum(axis=1)),
+        setup=float(own_setups + problem.family_setups.setup_cost @ family_setups.sum(axis=1)),
         holding=float(problem.holding_cost @ stock.sum(axis=1)),
         overtime=float(problem.overtime_cost @ overtime_hours.sum(axis=1)),
         late=float(late_rate @ (backlog + under_floor / 2).sum(axis=1)),
+        extra=float(options.extra_unit_cost @ option_lots.sum(axis=1)),
     )
     excesses = {
         Rule.DEMAND: unmet * ~late,
         Rule.COMPONENT: np.diff(missing * (missing > slack), axis=1, prepend=0),
         Rule.SAFETY_STOCK: under_floor * ~late * (under_floor > slack),
         Rule.CAPACITY: extra_hours - overtime_hours,
-        **dict(_lot_excesses(problem, lots)),
+        **dict(_lot_excesses(problem, option_lots)),
+        Rule.CARRY_OVER: np.where(wrongly_carried(problem, carried, routing_setups), 1.0, 0.0),
     }
     breaches = {
         rule: np.where(excess > TOLERANCE, excess, 0.0)
@@ -114,7 +134,21 @@ def check_plan(problem: ProblemData, plan: Plan) -> CheckedPlan:
         if (excess > TOLERANCE).any()
     }
     return CheckedPlan(
-        lots, problem, stock, backlog, unmet, setup_hours, run_hours, overtime_hours, costs, breaches
+        option_lots,
+        carried=carried,
+        problem=problem,
+        lots=lots,
+        setups=setups,
+        routing_setups=routing_setups,
+        family_setups=family_setups,
+        stock=stock,
+        backlog=backlog,
+        unmet=unmet,
+        setup_hours=setup_hours,
+        run_hours=run_hours,
+        overtime_hours=overtime_hours,
+        costs=costs,
+        breaches=breaches,
     )
 
 
@@ -154,25 +188,31 @@ def _serve_demand(problem: ProblemData, spare: Matrix, slack: Matrix) -> tuple[M
     return stock * (stock > slack * 1e-3), backlog, unmet * (unmet > TOLERANCE)
 
 
-def _hours(problem: ProblemData, lots: Matrix) -> tuple[Matrix, Matrix]:
-    routing = problem.routing
+def _hours(
+    problem: ProblemData, option_lots: Matrix, routing_setups: Mask, family_setups: Mask
+) -> tuple[Matrix, Matrix]:
+    routing, families = problem.routing, problem.family_setups
     setup_hours, run_hours = np.zeros_like(problem.capacity), np.zeros_like(problem.capacity)
-    np.add.at(setup_hours, routing.resource, routing.setup_time[:, None] * (lots[routing.item] > 0))
-    np.add.at(run_hours, routing.resource, routing.unit_time[:, None] * lots[routing.item])
+    np.add.at(setup_hours, routing.resource, routing.setup_time[:, None] * routing_setups)
+    timed = families.resource != NONE
+    np.add.at(setup_hours, families.resource[timed], (families.setup_time[:, None] * family_setups)[timed])
+    np.add.at(run_hours, routing.resource, routing.unit_time[:, None] * option_lots[routing.option])
     return setup_hours, run_hours
 
 
 def _lot_excesses(problem: ProblemData, lots: Matrix) -> Iterator[tuple[Rule, Matrix]]:
+    """Each option's lot keeps its item's rules by itself."""
+    item = problem.options.item
     firm = ~np.isnan(problem.firm_lots)
     new = (lots > 0) & ~firm
     period = np.arange(lots.shape[1])
     yield Rule.FIRM_LOT, np.nan_to_num(np.abs(lots - problem.firm_lots))
-    yield Rule.FROZEN, lots * new * (period < problem.frozen_periods)
-    yield Rule.HORIZON, np.where(new & (period + problem.lead_time[:, None] >= len(period)), lots, 0.0)
-    yield Rule.MIN_LOT, np.where(new, problem.min_lot[:, None] - lots, 0.0)
-    yield Rule.MAX_LOT, np.where(new, lots - problem.max_lot[:, None], 0.0)
-    on_multiple = problem.lot_multiple[:, None] > 0
-    step = np.where(on_multiple, problem.lot_multiple[:, None], 1.0)
+    yield Rule.FROZEN, np.where(new & (period < problem.frozen_periods), lots, 0.0)
+    yield Rule.HORIZON, np.where(new & (period + problem.lead_time[item, None] >= len(period)), lots, 0.0)
+    yield Rule.MIN_LOT, np.where(new, problem.min_lot[item, None] - lots, 0.0)
+    yield Rule.MAX_LOT, np.where(new, lots - problem.max_lot[item, None], 0.0)
+    on_multiple = problem.lot_multiple[item, None] > 0
+    step = np.where(on_multiple, problem.lot_multiple[item, None], 1.0)
     off_multiple = np.abs(lots - np.round(lots / step) * step)
     yield (
         Rule.LOT_MULTIPLE,

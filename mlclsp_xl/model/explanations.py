@@ -73,7 +73,7 @@ def _cut_firm_lots(plan: CheckedPlan) -> Iterator[Note]:
     problem = plan.problem
     firm_alone = check_plan(problem, Plan(firm_quantities(problem)))
     for resource, period in np.argwhere(firm_alone.breaches.get(Rule.CAPACITY, np.zeros((0, 0)))):
-        users = problem.routing.item[problem.routing.resource == resource]
+        users = problem.routing.option[problem.routing.resource == resource]
         names = [problem.items[item] for item in users if problem.firm_lots[item, period] > 0]
         hours = amount(firm_alone.breaches[Rule.CAPACITY][resource, period])
         yield Note(
@@ -102,7 +102,7 @@ def _what_it_lacks(plan: CheckedPlan, item: int, period: int) -> str:
     in_full[item] += cut
     more_hours = (lot_hours(problem, in_full) - lot_hours(problem, now))[:, 0]
     routing, free = problem.routing, plan.free_hours[:, period]
-    is_short = (routing.item == item) & (more_hours > free[routing.resource])
+    is_short = (routing.option == item) & (more_hours > free[routing.resource])
     lacks = [f"hours on {problem.resources[resource]}" for resource in routing.resource[is_short]]
     rows = problem.bom.parent == item
     lacks += [

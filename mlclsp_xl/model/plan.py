@@ -1,17 +1,25 @@
-"""What a planner decides. Stock, load and cost follow from it, and are the checker's to derive."""
+"""What a planner decides. Setups, stock, load and cost follow from it, and are the checker's to derive."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from mlclsp_xl.model.arrays import Mask, Matrix
+from mlclsp_xl.model.problem import ProblemData
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """Every part of the program hands plans on in this form, so a further decision is a further field."""
+    """Both tables are by option and period. Where each item has one option, that is by item."""
 
-    lots: Matrix  # by item and the period in which they start; finite, and 0 or more
+    option_lots: Matrix  # in the period in which they start; finite, and 0 or more
+    # The option is carried into the period, idle periods included. None leaves the choice open: the checker
+    # then counts no carry-over, and `with_best_carry_overs` makes it.
+    carried: Mask | None = None
 
-    @property
-    def setups(self) -> Mask:
-        """Where an item pays a setup."""
-        return self.lots > 0
+
+def on_first_options(problem: ProblemData, lots: Matrix) -> Plan:
+    """A plan that is given as each item's lots alone."""
+    option_lots = np.zeros(problem.option_shape)
+    option_lots[: len(problem.items)] = lots
+    return Plan(option_lots)

@@ -1,6 +1,7 @@
 """A planning problem as frozen arrays. Items, resources and periods are indices into its labels."""
 
 import datetime
+from collections import Counter
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
@@ -13,6 +14,7 @@ from mlclsp_xl.model.notes import Note, Origins
 from mlclsp_xl.model.tolerances import steps_to_cover, steps_within
 
 PeriodLabel = str | int | float | datetime.date
+NONE = -1  # in an array of indices
 _Array = TypeVar("_Array", bound=np.ndarray)
 
 
@@ -24,13 +26,35 @@ class Bom(NamedTuple):
     quantity: Vector  # above 0, scrap included
 
 
-class Routing(NamedTuple):
-    """One entry per item and resource, with no repeated pair."""
+class Options(NamedTuple):
+    """The ways to make the items. Option i is item i's first; all further options follow those."""
 
     item: Indices
+    name: tuple[str, ...]  # "" where the item's routing names none
+    extra_setup_cost: Vector
+    extra_unit_cost: Vector
+
+    @classmethod
+    def one_each(cls, item_count: int) -> "Options":
+        return cls(np.arange(item_count), ("",) * item_count, np.zeros(item_count), np.zeros(item_count))
+
+
+class Routing(NamedTuple):
+    """One entry per option and resource, with no repeated pair. A step that options share is in each."""
+
+    option: Indices
     resource: Indices
     setup_time: Vector
     unit_time: Vector
+
+
+class FamilySetups(NamedTuple):
+    """The rows of Families: one entry per family and resource, with no repeated pair."""
+
+    family: Indices
+    resource: Indices  # NONE where it is paid for any lot of the family
+    setup_cost: Vector
+    setup_time: Vector  # 0 where there is no resource
 
 
 class Settings(NamedTuple):
@@ -64,7 +88,13 @@ class ProblemData:
     max_lot: Vector  # inf for none
     lot_multiple: Vector  # 0 for none; Whole units is folded in
     receipts: Matrix
-    firm_lots: Matrix  # NaN where there is none
+    firm_lots: Matrix  # by option; NaN where there is none, and then for all the item's options
+    options: Options
+    carry_over: Mask  # by resource
+    set_up_for: Indices  # by resource: the item that it begins set up for, or NONE; only with carry-over
+    family: Indices  # by item: its place in `families`, or NONE
+    family_setups: FamilySetups
+    families: tuple[str, ...] = ()
     frozen_periods: int = 0
     settings: Settings = field(default_factory=Settings)
     descriptions: tuple[str, ...] = ()  # one per item, or none at all
@@ -76,7 +106,7 @@ class ProblemData:
     def __post_init__(self) -> None:
         for member in fields(self):
             value = getattr(self, member.name)
-            for array in value if isinstance(value, Bom | Routing) else (value,):
+            for array in value if isinstance(value, Bom | Options | Routing | FamilySetups) else (value,):
                 if isinstance(array, np.ndarray):
                     _frozen(array)
 
@@ -84,25 +114,31 @@ class ProblemData:
     def from_arrays(cls, demand: Any, **given: Any) -> Self:
         """A problem with no rules beyond those given.
 
-        Numbers broadcast to their field's shape. `bom` and `routing` are sequences of rows of indices
-        and numbers. Nothing is validated: planners' input goes through `tables`.
+        Numbers broadcast to their field's shape. `bom`, `routing` and `family_setups` are sequences of rows
+        of indices and numbers. `options` has the rows (item, extra setup cost, extra unit cost), with each
+        item's first option first. Nothing is validated: planners' input goes through `tables`.
         """
         demand = np.array(demand, dtype=float, ndmin=2)
         item_count, period_count = demand.shape
         resource_count = len(given.get("capacity", ()))
+        options = _options(given["options"]) if "options" in given else Options.one_each(item_count)
         defaults_by_shape: list[tuple[tuple[int, ...], dict[str, Any]]] = [
             ((item_count,), _ITEM_DEFAULTS),
-            ((item_count, period_count), {"receipts": 0.0, "firm_lots": np.nan}),
-            ((resource_count,), {"overtime_cost": 0.0, "overtime_limit": 0.0}),
+            ((item_count, period_count), {"receipts": 0.0}),
+            ((len(options.item), period_count), {"firm_lots": np.nan}),
+            ((resource_count,), _RESOURCE_DEFAULTS),
             ((resource_count, period_count), {"capacity": 0.0}),
         ]
         values: dict[str, Any] = {
             "items": tuple(f"P{i + 1}" for i in range(item_count)),
             "periods": tuple(str(t + 1) for t in range(period_count)),
             "resources": tuple(f"R{r + 1}" for r in range(resource_count)),
+            "families": tuple(f"F{f + 1}" for f in range(np.max(given.get("family", NONE)) + 1)),
             **given,
             "bom": Bom(*_columns(given.get("bom", ()), 3)),
+            "options": options,
             "routing": Routing(*_columns(given.get("routing", ()), 4)),
+            "family_setups": FamilySetups(*_columns(given.get("family_setups", ()), 4)),
         }
         for shape, defaults in defaults_by_shape:
             for name, default in defaults.items():
@@ -116,6 +152,29 @@ class ProblemData:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.items), len(self.periods)
+
+    @property
+    def option_shape(self) -> tuple[int, int]:
+        return len(self.options.item), len(self.periods)
+
+    @property
+    def has_alternatives(self) -> bool:
+        """Some item has more than one option."""
+        return len(self.options.item) > len(self.items)
+
+    def by_item(self, by_option: np.ndarray) -> np.ndarray:
+        """Rows for the options, summed into one for each item."""
+        if not self.has_alternatives:
+            return by_option
+        count = len(self.items)
+        total = by_option[:count].copy()
+        np.add.at(total, self.options.item[count:], by_option[count:])
+        return total
+
+    def option_label(self, option: int) -> str:
+        """Such as "Jar (Line 2)", or just the item where its option has no name."""
+        item, name = self.items[self.options.item[option]], self.options.name[option]
+        return f"{item} ({name})" if name else item
 
     @cached_property
     def level(self) -> Indices:
@@ -156,9 +215,9 @@ class ProblemData:
 
     @cached_property
     def fixed_lots(self) -> Matrix:
-        """Lots that are not ours to choose, NaN elsewhere: firm, frozen, or arriving past the horizon."""
-        period = np.arange(len(self.periods))
-        closed = (period < self.frozen_periods) | (period + self.lead_time[:, None] >= len(self.periods))
+        """By option: lots that are not ours to choose, being firm, frozen or too late; NaN elsewhere."""
+        period, lead_time = np.arange(len(self.periods)), self.lead_time[self.options.item, None]
+        closed = (period < self.frozen_periods) | (period + lead_time >= len(self.periods))
         return _frozen(np.where(np.isnan(self.firm_lots) & closed, 0.0, self.firm_lots))
 
     @cached_property
@@ -184,7 +243,9 @@ _ITEM_DEFAULTS = {
     "min_lot": 0.0,
     "max_lot": np.inf,
     "lot_multiple": 0.0,
+    "family": NONE,
 }
+_RESOURCE_DEFAULTS = {"overtime_cost": 0.0, "overtime_limit": 0.0, "carry_over": False, "set_up_for": NONE}
 
 
 def _frozen(array: _Array) -> _Array:
@@ -196,6 +257,18 @@ def _columns(rows: Any, width: int) -> list[Any]:
     """Rows of two indices and some numbers, as one array per column."""
     table = np.array(rows, dtype=float).reshape(-1, width)
     return [table[:, c].astype(np.int64 if c < 2 else float) for c in range(width)]
+
+
+def _options(rows: Any) -> Options:
+    """Where an item has several, they are named O1, O2 and so on."""
+    table = np.array(rows, dtype=float).reshape(-1, 3)
+    item = table[:, 0].astype(np.int64)
+    counts, seen = np.bincount(item), Counter[int]()
+    names = []
+    for each in item:
+        seen[each] += 1
+        names.append(f"O{seen[each]}" if counts[each] > 1 else "")
+    return Options(item, tuple(names), table[:, 1].copy(), table[:, 2].copy())
 
 
 def _longest_chain(source: Indices, target: Indices, length: Indices) -> Indices:

@@ -4,20 +4,36 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from mlclsp_xl.model.arrays import Matrix
+import numpy as np
+
+from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import Note, warning_texts
-from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.problem import NONE, ProblemData
 from mlclsp_xl.model.tolerances import NOISE
 
 Status = Literal["optimal", "feasible", "infeasible", "unresolved"]
 Cause = Literal["hours", "lead time", "firm lot", "frozen period", "lot rule", "cost", "search"]
 
 
+SetupRule = Literal[
+    "ready", "one carried", "set up before", "carried in", "carried through", "alone", "family"
+]
+
+
+class SetupRow(NamedTuple):
+    """One of the rules of carry-over and families, for an option, a resource or both. It has a price."""
+
+    rule: SetupRule
+    option: int  # NONE where the rule has none
+    resource: int
+
+
 class Prices(NamedTuple):
     capacity: Matrix  # the paper's λ: resources × periods
     item: Matrix  # the paper's γ: items × periods
     late: Matrix | None = None  # β, the price of running behind; only where some demand may wait
+    setup: dict[SetupRow, Vector] | None = None  # μ, by period; only with carry-over or families
 
 
 class Progress(NamedTuple):
@@ -81,6 +97,7 @@ class Bounds:
             "capacity_prices": dict(zip(problem.resources, self.prices.capacity.tolist(), strict=True)),
             "item_prices": dict(zip(problem.items, self.prices.item.tolist(), strict=True)),
             **late_prices,
+            **({} if self.prices.setup is None else {"setup_prices": self._setup_prices(self.prices.setup)}),
             "notes": [str(note) for note in problem.notes],
             "warnings": warning_texts(problem.notes),
             "input": problem.input_report.column_dicts(),
@@ -88,6 +105,48 @@ class Bounds:
             "history": list(self.history),
             "seconds": self.seconds,
         }
+
+    def _setup_prices(self, prices: dict[SetupRow, Vector]) -> list[dict[str, Any]]:
+        """Rules whose prices are all 0 are left out."""
+        problem = self.problem
+        return [
+            {
+                "rule": rule,
+                **(_option_keys(problem, option) if option != NONE else {"item": None, "option": None}),
+                "resource": None if resource == NONE else problem.resources[resource],
+                "prices": by_period.tolist(),
+            }
+            for (rule, option, resource), by_period in prices.items()
+            if by_period.any()
+        ]
+
+
+def _option_keys(problem: ProblemData, option: int) -> dict[str, str | None]:
+    return {
+        "item": problem.items[problem.options.item[option]],
+        "option": problem.options.name[option] or None,
+    }
+
+
+def option_lots_of(plan: CheckedPlan) -> dict[str, dict[str, list[float]]]:
+    """The JSON key `option_lots`: the lots of the items that have named options."""
+    problem = plan.problem
+    lots: dict[str, dict[str, list[float]]] = {}
+    for option in np.argsort(problem.options.item, kind="stable"):
+        if name := problem.options.name[option]:
+            lots.setdefault(problem.items[problem.options.item[option]], {})[name] = plan.option_lots[
+                option
+            ].tolist()
+    return lots
+
+
+def carry_overs_of(plan: CheckedPlan) -> list[dict[str, str | None]]:
+    """The JSON key `carry_overs`, earliest first."""
+    problem = plan.problem
+    return [
+        {**_option_keys(problem, option), "period": problem.periods[period]}
+        for period, option in np.argwhere(plan.carried.T)
+    ]
 
 
 class Shortage(NamedTuple):
@@ -141,6 +200,8 @@ class Result:
             **self.bounds.to_dict(),
             "lower_bound": self.lower_bound,
             "lots": dict(zip(problem.items, self.plan.lots.tolist(), strict=True)),
+            "option_lots": option_lots_of(self.plan),
+            "carry_overs": carry_overs_of(self.plan),
             "shortages": [
                 {"item": problem.items[i], "period": problem.periods[t], "quantity": quantity, "cause": cause}
                 for i, t, quantity, cause in self.shortages

@@ -45,7 +45,7 @@ def largest_lots(problem: ProblemData, hours: Matrix) -> Matrix:
     """The largest new lot that has each resource's `hours` to itself. It may be under the smallest lot."""
     routing, largest = problem.routing, largest_by_lot_rules(problem)
     run_time = hours[routing.resource] - setup_hours(problem, np.ones((len(problem.items), 1)))
-    np.minimum.at(largest, routing.item, units_made_in(run_time, routing.unit_time))
+    np.minimum.at(largest, routing.option, units_made_in(run_time, routing.unit_time))
     return largest
 
 
@@ -73,11 +73,11 @@ def by_arrival(problem: ProblemData, by_start: np.ndarray) -> np.ndarray:
 
 
 def setup_hours(problem: ProblemData, setups: Matrix | Mask) -> Matrix:
-    return problem.routing.setup_time[:, None] * setups[problem.routing.item]
+    return problem.routing.setup_time[:, None] * setups[problem.routing.option]
 
 
 def run_hours(problem: ProblemData, lots: Matrix) -> Matrix:
-    return problem.routing.unit_time[:, None] * lots[problem.routing.item]
+    return problem.routing.unit_time[:, None] * lots[problem.routing.option]
 
 
 def lot_hours(problem: ProblemData, lots: Matrix) -> Matrix:
@@ -118,8 +118,8 @@ def affordable_overtime(problem: ProblemData, cost: float) -> Vector:
 def charge_hours(problem: ProblemData, hour_prices: Matrix, setup_cost: Matrix, unit_cost: Matrix) -> None:
     """Add, in place, what the hours of each item's setup and of one unit cost at these prices."""
     routing, each = problem.routing, np.ones((len(problem.items), 1))
-    np.add.at(setup_cost, routing.item, setup_hours(problem, each) * hour_prices[routing.resource])
-    np.add.at(unit_cost, routing.item, run_hours(problem, each) * hour_prices[routing.resource])
+    np.add.at(setup_cost, routing.option, setup_hours(problem, each) * hour_prices[routing.resource])
+    np.add.at(unit_cost, routing.option, run_hours(problem, each) * hour_prices[routing.resource])
 
 
 def late_rate(problem: ProblemData) -> Vector:

@@ -19,6 +19,10 @@ class Rule(StrEnum):
     MIN_LOT = "min lot"
     MAX_LOT = "max lot"
     LOT_MULTIPLE = "lot multiple"
+    CARRY_OVER = "carry-over"
+
+
+_OF_AN_ITEM = {Rule.DEMAND, Rule.COMPONENT, Rule.SAFETY_STOCK}
 
 
 # For each rule: the table that states it, and the sentence.
@@ -33,23 +37,29 @@ _WORDING = {
     Rule.MIN_LOT: ("Items", "{name} is {amount} under its Min lot in period {period}."),
     Rule.MAX_LOT: ("Items", "{name} is {amount} over its Max lot in period {period}."),
     Rule.LOT_MULTIPLE: ("Items", "{name} is {amount} off its Lot multiple in period {period}."),
+    Rule.CARRY_OVER: ("Routing", "{name} is carried into period {period}, but is not still set up then."),
 }
 
 
 @dataclass(frozen=True)
 class Violation:
     rule: Rule
-    row: int  # a resource for Rule.CAPACITY, else an item
+    row: int  # a resource for capacity, an item for the rules on stock, and else an option
     period: int
     excess: float
     note: Note
 
     @classmethod
     def at(cls, problem: ProblemData, rule: Rule, row: int, period: int, excess: float) -> Self:
-        name = (problem.resources if rule is Rule.CAPACITY else problem.items)[row]
+        if rule is Rule.CAPACITY:
+            key = name = problem.resources[row]
+        elif rule in _OF_AN_ITEM:
+            key = name = problem.items[row]
+        else:
+            key, name = problem.items[problem.options.item[row]], problem.option_label(row)
         table, sentence = _WORDING[rule]
         text = sentence.format(name=name, amount=amount(excess), period=problem.periods[period])
-        note = Note(text, problem.origins.cells(table, name, period), "warning")
+        note = Note(text, problem.origins.cells(table, key, period), "warning")
         return cls(rule, row, period, excess, note)
 
     def __str__(self) -> str:

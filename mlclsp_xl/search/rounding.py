@@ -18,7 +18,7 @@ def rounded_plan(problem: ProblemData, plan: Plan) -> CheckedPlan:
     """The checked plan, rounded as far as it can be without breaking a rule or costing noticeably more."""
     exact = check_plan(problem, plan)
     for reach in _REACHES:
-        rounded = check_plan(problem, Plan(_shortest_decimals(problem, plan.lots, reach)))
+        rounded = check_plan(problem, Plan(_shortest_decimals(problem, plan.option_lots, reach)))
         no_dearer = rounded.cost <= exact.cost * (1 + SOLVER_COST_SHARE) + _SAME
         if rounded.breaches.keys() <= exact.breaches.keys() and no_dearer:
             return rounded

@@ -35,7 +35,7 @@ def test_the_cases_follow_the_papers_design():
         assert (case.problem.shape, case.problem.level.max() + 1) == ((5, 12), case.levels)
     for case in tight:
         problem = case.problem
-        assert (problem.level[problem.routing.item] + 1).tolist() == [case.bottleneck] * case.end_items
+        assert (problem.level[problem.routing.option] + 1).tolist() == [case.bottleneck] * case.end_items
         run_hours = (problem.routing.unit_time @ problem.demand[: case.end_items]).cumsum()
         assert (run_hours / problem.capacity.cumsum()).max() == pytest.approx(case.load / 100)
 

@@ -62,7 +62,7 @@ def test_a_written_plant_reads_back_the_same(tmp_path):
 def test_every_rule_survives_the_csv_files(tmp_path):
     for seed in range(40):
         problem = random_problem(seed)
-        if len(problem.resources) and not len(problem.routing.item):
+        if len(problem.resources) and not len(problem.routing.option):
             continue
         read = mlclsp_xl.read(write_csv_folder(problem, tmp_path))
         lots = np.random.default_rng(seed).integers(0, 40, problem.shape)

@@ -29,7 +29,7 @@ def test_its_input_plan_and_stamp_are_read(path):
     task, stamp = jobs.read_task(book), book.read_stamp()
     assert task.problem.items == ("Bike", "001")
     assert task.problem.demand.tolist() == [[10, 20, 40], [0, 0, 0]]
-    assert task.start.lots.tolist() == LOTS
+    assert task.start.option_lots.tolist() == LOTS
     assert (stamp.version, stamp.fingerprint) == ("0.1.0", fingerprint(task.problem))
 
 
@@ -41,7 +41,7 @@ def test_planning_again_rewrites_its_own_sheets(path):
     assert new.sheetnames == [*old.sheetnames, "Input report"]
     assert set(new.defined_names) == {*old.defined_names, "InputReport"}
     assert parts(path)["xl/worksheets/sheet1.xml"] == parts(SAVED)["xl/worksheets/sheet1.xml"]
-    assert jobs.read_task(XlsxFile.open(path)).start.lots.tolist() == LOTS
+    assert jobs.read_task(XlsxFile.open(path)).start.option_lots.tolist() == LOTS
     assert findings(path) == set()
 
 

@@ -58,7 +58,7 @@ def _dense(problem):
     quantity = np.zeros((item_count, item_count))
     quantity[bom.parent, bom.component] = bom.quantity
     times = np.zeros((2, item_count, len(problem.resources)))
-    times[:, routing.item, routing.resource] = routing.setup_time, routing.unit_time
+    times[:, routing.option, routing.resource] = routing.setup_time, routing.unit_time
     return quantity, *times
 
 

@@ -148,7 +148,7 @@ def test_the_bound_does_not_depend_on_the_units(seed):
         **{name: getattr(problem, name) * per_unit[:, None] for name in ("demand", "receipts", "firm_lots")},
         **{name: getattr(problem, name) / per_unit for name in ("holding_cost", "late_cost")},
         bom=bom._replace(quantity=bom.quantity * per_unit[bom.component] / per_unit[bom.parent]),
-        routing=routing._replace(unit_time=routing.unit_time / per_unit[routing.item]),
+        routing=routing._replace(unit_time=routing.unit_time / per_unit[routing.option]),
     )
     expected, found = solved(problem).bounds, solved(rescaled).bounds
     assert found.proves_infeasible == expected.proves_infeasible

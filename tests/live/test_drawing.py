@@ -145,7 +145,7 @@ def test_plan_and_stamp_read_back_in_a_german_excel_with_1904_dates(connect, sys
     book.Date1904 = True
     assert (live().read_stamp(), live().read_result("LotPlan")) == (None, None)
     assert live().write_sheets(planned_sheets()) == ()
-    assert read_plan(live().read_result("LotPlan"), problem).lots.tolist() == [[20, 0, 0], [20, 0, 0]]
+    assert read_plan(live().read_result("LotPlan"), problem).option_lots.tolist() == [[20, 0, 0], [20, 0, 0]]
     assert live().read_stamp() == STAMP
     for described in planned_sheets():
         for block in described.blocks:

@@ -54,7 +54,7 @@ def test_origins_lead_back_to_the_cells():
 
 def test_absent_tables_get_notes_and_defaults():
     problem = small(Routing="Item|Resource|Setup time|Unit time; A|Oven|1|1", BOM="Parent|Component|Quantity")
-    assert (problem.resources, len(problem.routing.item), problem.settings) == ((), 0, (10, 1e-4, 0))
+    assert (problem.resources, len(problem.routing.option), problem.settings) == ((), 0, (10, 1e-4, 0))
     assert said(problem, "note") == [
         "There is no BOM, so each item is planned on its own, on one level.",
         "There is no Capacity, so hours have no limit. Routing is not used.",

@@ -25,7 +25,7 @@ LOTS = [[0, 5, 0], [7, 0, 0], [0, 0, 0]]
     ],
 )
 def test_a_plan_by_period_as_a_list_or_bare(rows):
-    assert read_plan(Grid("Plan", rows), plant()).lots.tolist() == LOTS
+    assert read_plan(Grid("Plan", rows), plant()).option_lots.tolist() == LOTS
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_a_previous_plan_keeps_what_still_exists():
     def read(text):
         return read_previous_plan(Grid("Lot plan", rows_of(text)), small())
 
-    assert read("Item|0|1|2; Gone|1|1|1; A|9|8|oops").lots.tolist() == [[8, 0, 0]]
+    assert read("Item|0|1|2; Gone|1|1|1; A|9|8|oops").option_lots.tolist() == [[8, 0, 0]]
     assert read("Item|7|8; A|1|1") is None
     assert read("nothing here") is None
 
@@ -92,4 +92,4 @@ def test_settings_as_a_mapping_and_hours_as_a_series():
 def test_a_plan_as_a_frame():
     problem = plant()
     frame = pd.DataFrame(LOTS, index=problem.items, columns=problem.periods)
-    assert read_plan(frame_grid("plan", frame), problem).lots.tolist() == LOTS
+    assert read_plan(frame_grid("plan", frame), problem).option_lots.tolist() == LOTS

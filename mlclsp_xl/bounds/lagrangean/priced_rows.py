@@ -86,7 +86,7 @@ def _add_stock_rows(linear: LinearPartBuilder, problem: ProblemData, netting: Ne
 def _add_hour_rows(linear: LinearPartBuilder, problem: ProblemData, netting: Netting, at: Numbering) -> None:
     """A lot is the rise of the target plus that of AHEAD."""
     routing = problem.routing
-    rows, columns = at.hour_rows[routing.resource], at.columns[routing.item]
+    rows, columns = at.hour_rows[routing.resource], at.columns[routing.option]
     linear.add(rows, columns[:, SETUP], -routing.setup_time[:, None])
     linear.add(rows, columns[:, AHEAD], -routing.unit_time[:, None])
     linear.add(rows[:, 1:], columns[:, AHEAD, :-1], routing.unit_time[:, None])

@@ -103,5 +103,5 @@ def _embodied_hours(problem: ProblemData, counts: Mask) -> Matrix:
 
 def _by_resource(problem: ProblemData, by_routing_row: Matrix) -> Matrix:
     table = np.zeros((len(problem.items), len(problem.resources)))
-    table[problem.routing.item, problem.routing.resource] = by_routing_row[:, 0]
+    table[problem.routing.option, problem.routing.resource] = by_routing_row[:, 0]
     return table

@@ -135,8 +135,8 @@ def _operations(
 ) -> tuple[Records[Operation], Indices]:
     """Also tells the items where their rows are."""
     routing = problem.routing
-    rows = zero_records(Operation, len(routing.item))
-    rows["item"], rows["resource"] = rank[routing.item], routing.resource
+    rows = zero_records(Operation, len(routing.option))
+    rows["item"], rows["resource"] = rank[routing.option], routing.resource
     rows["setup_time"], rows["unit_time"] = routing.setup_time, routing.unit_time
     by_item, starts = _grouped(rows["item"], len(items), 0)
     by_resource, first_operation_on = _grouped(routing.resource, len(problem.resources), len(rows))

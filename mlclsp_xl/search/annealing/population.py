@@ -107,7 +107,7 @@ class Annealer:
         budget, speed = whole.part(stage.seconds), self._work.annealing_per_second
         work = int(np.clip(stage.run_seconds / params.temperature_steps, *params.step_seconds) * speed)
         rounds = max(stage.run_seconds * speed / self._work.annealing_per_move / self._moves_per_round, 1)
-        load_lots(state, problem, replica.plan.lots)
+        load_lots(state, problem, replica.plan.option_lots)
         state.resource_period["penalty"] = replica.penalties
         energies: list[float] = []
         while not (energies and budget.expired):
@@ -118,7 +118,7 @@ class Annealer:
             if done <= cooling.quench_from:
                 self.penalties = state.resource_period["penalty"][:, :-1].copy()
             if len(energies) % params.steps_between_reloads == 0:
-                load_lots(state, problem, plan_of(problem, state.item_period["lot"]).lots)
+                load_lots(state, problem, plan_of(problem, state.item_period["lot"]).option_lots)
         return _Replica(
             params.inertia * replica.energy + fmean(energies),
             plan_of(problem, state.item_period["lot"]),

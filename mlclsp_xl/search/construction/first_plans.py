@@ -56,7 +56,7 @@ def runnable_part(problem: ProblemData, plan: Plan, *, catch_up: bool = False) -
     )
     state, order = new_state(problem), problem.parents_first
     load_lots(state, shop_floor, np.zeros(problem.shape))
-    run_what_fits(state, plan.lots[order], rules.firm_quantities(problem)[order], catch_up)
+    run_what_fits(state, plan.option_lots[order], rules.firm_quantities(problem)[order], catch_up)
     return rounded_plan(problem, plan_of(problem, state.item_period["lot"]))
 
 

@@ -165,7 +165,7 @@ class Milp:
         routing = self.problem.routing
         rows = self._new_rows(-np.inf, self.problem.capacity)
         self._add(rows, self.overtime, -1)
-        rows, (lot, setup) = rows[routing.resource], self.columns[: Kind.STOCK, routing.item]
+        rows, (lot, setup) = rows[routing.resource], self.columns[: Kind.STOCK, routing.option]
         self._add(rows, setup, routing.setup_time[:, None])
         self._add(rows, lot, rules.run_hours(self.problem, self._batch))
 

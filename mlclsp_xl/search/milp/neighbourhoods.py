@@ -46,7 +46,7 @@ def _related_items(milp: Milp, item: int, count: int, random: np.random.Generato
     by_resource = random.random()
     for _ in range(min(count, len(chosen)) - 1):
         linked = np.concatenate([bom.parent[chosen[bom.component]], bom.component[chosen[bom.parent]]])
-        sharing = routing.item[np.isin(routing.resource, routing.resource[chosen[routing.item]])]
+        sharing = routing.option[np.isin(routing.resource, routing.resource[chosen[routing.option]])]
         pools = [sharing, linked] if random.random() < by_resource else [linked, sharing]
         for pool in (*pools, np.arange(len(chosen))):
             if len(candidates := pool[~chosen[pool]]):

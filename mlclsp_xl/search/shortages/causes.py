@@ -55,7 +55,7 @@ def _causes_of_waiting(plan: CheckedPlan) -> np.ndarray:
     free = plan.free_hours[:, problem.frozen_periods :].sum(axis=1)
     full = np.bincount(routing.resource, hours, len(free)) > free
     blocked = np.zeros(len(missing), bool)
-    blocked[routing.item[full[routing.resource]]] = True
+    blocked[routing.option[full[routing.resource]]] = True
     for _ in range(problem.level.max()):
         np.logical_or.at(blocked, bom.parent, blocked[bom.component])
     return np.where(blocked[:, None], "hours", np.full(problem.shape, "cost"))

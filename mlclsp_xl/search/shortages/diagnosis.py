@@ -39,7 +39,7 @@ class Diagnosis(NamedTuple):
 def diagnose(problem: ProblemData, tried: list[Plan], budget: Budget, params: SearchParams) -> Diagnosis:
     """A runnable plan, and what stands in the way of the rest. It starts from plans that were `tried`."""
     shares = params.shortages
-    if len(problem.routing.item) == 0:
+    if len(problem.routing.option) == 0:
         plan = best_runnable_plan(problem, tried, budget, params)
         return Diagnosis(plan, shortages_of(plan, plan), ())
     unlimited = lot_for_lot(without_capacity(problem))

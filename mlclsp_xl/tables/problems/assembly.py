@@ -4,7 +4,7 @@ import numpy as np
 
 from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note
-from mlclsp_xl.model.problem import ProblemData, Routing, Settings
+from mlclsp_xl.model.problem import NONE, FamilySetups, Options, ProblemData, Routing, Settings
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.problems.costs import holding, setup_cost
@@ -39,6 +39,11 @@ def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> Prob
         ),
         receipts=draft.matrices["Receipts"],
         firm_lots=draft.matrices["FirmLots"],
+        options=Options.one_each(len(draft.matrices["FirmLots"])),
+        carry_over=np.zeros(len(draft.matrices["Capacity"]), bool),
+        set_up_for=np.full(len(draft.matrices["Capacity"]), NONE),
+        family=np.full(len(draft.matrices["FirmLots"]), NONE),
+        family_setups=FamilySetups(*np.zeros((2, 0), np.int64), *np.zeros((2, 0))),
         frozen_periods=min(int(settings["Frozen periods"]), len(labels)),
         settings=Settings(float(settings["Time limit"]), float(settings["Gap"]), int(settings["Seed"])),
         descriptions=draft.descriptions,

@@ -32,7 +32,7 @@ class Workbench:
 
     @property
     def lots(self):
-        lots = plan_of(self.problem, self.state.item_period["lot"]).lots.round(6).tolist()
+        lots = plan_of(self.problem, self.state.item_period["lot"]).option_lots.round(6).tolist()
         return lots if len(lots) > 1 else lots[0]
 
     @property
