@@ -9,7 +9,8 @@ import numpy as np
 from benchmarks.shortest_path import shortest_path_model
 from mlclsp_xl.bounds.single_item.wagner_whitin import cheapest_lots
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
-from mlclsp_xl.model.checker import CheckedPlan, check_plan, taken_by_parents
+from mlclsp_xl.model.checker import CheckedPlan, check_plan
+from mlclsp_xl.model.explosion import dependent_demand
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 
@@ -108,7 +109,7 @@ def _item_by_item(problem: ProblemData, prices: Vector, smoothed_levels: Contain
     for level in range(problem.level.max() + 1):
         items = np.flatnonzero(problem.level == level)
         items = items[np.argsort(problem.holding_cost[items] / np.maximum(hours.unit[items], _DUST))]
-        needs = (problem.demand + taken_by_parents(problem, lots))[items]
+        needs = (problem.demand + dependent_demand(problem, lots))[items]
         lots[items] = list(map(cheapest_lots, needs, setup_cost[items], unit_cost[items]))
         if level in smoothed_levels:
             lots[items] = _smoothed(lots[items], needs, hours.only(items), problem.capacity[0])
