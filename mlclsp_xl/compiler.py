@@ -43,5 +43,5 @@ def _run_each_kernel() -> None:
     cheapest_lots(problem.demand[0], np.ones(3), np.ones(3))
     dual = solve_bounds(problem, Budget(0.01, counted=True), tolerance=1e-3)
     prices = dual.bounds.prices
-    plan = runnable_part(problem, priced_plan(problem, prices, dual.setups))
+    plan = runnable_part(problem, priced_plan(dual, 1.0))
     list(Annealer(problem, prices.capacity, 0).run(plan, Cooling(1.0, 1.0), Budget(1e-5, counted=True)))

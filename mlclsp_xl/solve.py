@@ -15,11 +15,12 @@ from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.budget import Budget, Stop
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.explanations import explain
-from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.plan import Plan, on_first_options
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, OnProgress, Prices, Progress, Result, Status
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.model.tolerances import TOLERANCE
+from mlclsp_xl.search.carry_overs import with_best_carry_overs
 from mlclsp_xl.search.construction.first_plans import lot_for_lot
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.params import DEFAULT_PARAMS, SearchParams
@@ -54,11 +55,12 @@ def plan(
     """
     compile_kernels()
     params = replace(params, seed=problem.settings.seed if seed is None else seed, threads=threads)
-    start = start if start_lots is None else Plan(start_lots)
+    start = start if start_lots is None else on_first_options(problem, start_lots)
     trace = _Trace(progress)
     budget = _budget(problem.settings.time_limit if time_limit is None else time_limit, effort, stop)
     best = Incumbent(problem, trace.record)
     with step("Lot-for-lot" if start is None else "The earlier plan and lot-for-lot"):
+        start = start and with_best_carry_overs(problem, start)
         earlier = None if start is None else best.offer(check_plan(problem, start))
         baseline = best.offer(lot_for_lot(problem))
     bounds = search(best, budget, params, earlier, start_prices)

@@ -1,6 +1,7 @@
 """How the solver's loops are compiled.
 
-Python can call a `kernel`. An `inlined` function is compiled into each kernel that uses it.
+Python can call a `kernel`. An `inlined` function is compiled into each place that calls it. A `subroutine` is
+compiled once: a call to it costs some tens of nanoseconds, but keeps the calling loop small.
 """
 
 from collections.abc import Callable
@@ -16,7 +17,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # They never allocate, so they run without reference counting, which would cost more than their work.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INLINED_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_NOT_FOR_PYTHON: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 # All that a kernel's file may import. From the model they take constants, such as tolerances.
 SOURCE_FOLDERS = [Path(__file__).parents[1] / name for name in ("model", "backends", "bounds", "search")]
@@ -28,7 +29,11 @@ def kernel(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    return cast(_Function, njit(**_INLINED_OPTIONS)(function))
+    return cast(_Function, njit(forceinline=True, **_NOT_FOR_PYTHON)(function))
+
+
+def subroutine(function: _Function) -> _Function:
+    return cast(_Function, njit(**_NOT_FOR_PYTHON)(function))
 
 
 @inlined

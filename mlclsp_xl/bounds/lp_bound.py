@@ -24,7 +24,9 @@ from mlclsp_xl.model.tolerances import ROUNDING_OF_A_PLAN
 
 class DualSolution(NamedTuple):
     bounds: Bounds
-    setups: Matrix  # the LP's fractional ones, by start period
+    # By option and period:
+    setups: Matrix  # the LP's fractional lots
+    shared_setup_rates: Matrix  # what a lot pays for carry-over and families at the prices
 
 
 def solve_bounds(
@@ -47,7 +49,7 @@ def solve_bounds(
         opening = relaxation.opening_prices()
         if relaxation.netting.impossible:
             bounds = Bounds(problem, 0.0, 0.0, 0.0, relaxation.prices(0 * opening), (0.0,), False, 0.0, True)
-            return DualSolution(bounds, relaxation.setups_of(np.zeros(relaxation.columns.size)))
+            return DualSolution(bounds, *np.zeros((2, *problem.option_shape)))
         best = BestPrices(relaxation, opening, on_bound)
     single_item, uncapacitated, without_hours = best.value, np.inf, opening
     if len(problem.routing.option):
@@ -82,7 +84,7 @@ def solve_bounds(
         budget.used - started,
         best.proves_infeasible,
     )
-    return DualSolution(bounds, relaxation.setups_of(point))
+    return DualSolution(bounds, relaxation.setups_of(point), relaxation.shared_setup_rates(best.prices))
 
 
 @step("Uncapacitated bound")
@@ -103,13 +105,13 @@ def _maximise(best: BestPrices, budget: Budget, tolerance: float) -> Vector:
     problem, params = relaxation.problem, relaxation.params
     if best.value < 0 and not budget.stopped():  # with γ = h no plan has a negative cost
         stock_at_cost = best.prices.copy()
-        stock_at_cost[relaxation.stock_rows] = problem.holding_cost[:, None]
-        stock_at_cost[relaxation.late_rows] = 0
+        stock_at_cost[relaxation.at.stock_rows] = problem.holding_cost[:, None]
+        stock_at_cost[relaxation.at.late_rows] = 0
         best.offer(stock_at_cost)
     if budget.expired:
         if not budget.stopped():  # the point only guides a search
             best.evaluate(best.prices)
-        return relaxation.cheapest_point(best.made, best.prices)
+        return relaxation.cheapest_point(best.plans(), best.prices)
     is_tiny = params.is_tiny(problem) and tolerance < params.tiny_exact_below
     needs_proof = is_tiny or tolerance < params.ascent_trusted_to
     ascent = Ascent(best)

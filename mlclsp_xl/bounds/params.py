@@ -30,6 +30,7 @@ class AscentParams:
     # mean of that over the periods)) / its row scale.
     stock_penalty: float = 5.0
     hour_penalty: float = 10.0
+    setup_penalty: float = 5.0
     price_penalty: float = 2.0
 
     # The penalties of an item or resource are damped while its prices oscillate.
@@ -105,6 +106,8 @@ class BoundWork:
     item_period: float = 3e-8  # in the dual function
     item_period_pair: float = 1e-9
     level_period: float = 8e-9
+    setup_row: float = 2e-8
+    sweep_setup_row: float = 5e-8
     sweep_item_period: float = 1.7e-7  # on top of the dual function
     light_sweeps_share: float = 0.7  # of a full sweep, on average where every other one is light
     ascent_step: float = 3e-4

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Vector
+from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.notes import Note, amount
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import ExtraHours, Shortage
-from mlclsp_xl.model.rules import firm_quantities, lot_hours
-from mlclsp_xl.model.tolerances import TOLERANCE
+from mlclsp_xl.model.rules import firm_quantities
+from mlclsp_xl.model.tolerances import NOISE, TOLERANCE
 from mlclsp_xl.model.violations import Rule
 
 _BECAUSE = {
@@ -71,40 +71,42 @@ def _cut_firm_lots(plan: CheckedPlan) -> Iterator[Note]:
     if Rule.FIRM_LOT not in plan.breaches:
         return
     problem = plan.problem
-    firm_alone = check_plan(problem, Plan(firm_quantities(problem)))
-    for resource, period in np.argwhere(firm_alone.breaches.get(Rule.CAPACITY, np.zeros((0, 0)))):
+    for resource, period in np.argwhere((overload := _overload_by_firm_lots(problem)) > TOLERANCE):
         users = problem.routing.option[problem.routing.resource == resource]
-        names = [problem.items[item] for item in users if problem.firm_lots[item, period] > 0]
-        hours = amount(firm_alone.breaches[Rule.CAPACITY][resource, period])
+        firm = problem.options.item[users[problem.firm_lots[users, period] > 0]]
+        names = [problem.items[item] for item in dict.fromkeys(firm)]
         yield Note(
             f"The firm lots of {', '.join(names)} alone overload {problem.resources[resource]} "
-            f"by {hours} h in period {problem.periods[period]}.",
+            f"by {amount(overload[resource, period])} h in period {problem.periods[period]}.",
             tuple(cell for name in names for cell in problem.origins.cells("FirmLots", name, period)),
             "shortage",
         )
-    for item, period in np.argwhere(plan.breaches[Rule.FIRM_LOT]):
-        name = problem.items[item]
+    for option, period in np.argwhere(plan.breaches[Rule.FIRM_LOT]):
         yield Note(
-            f"The firm lot of {name} in period {problem.periods[period]} is cut from "
-            f"{amount(problem.firm_lots[item, period])} to {amount(plan.lots[item, period])}: "
-            f"{_what_it_lacks(plan, item, period)}.",
-            problem.origins.cells("FirmLots", name, period),
+            f"The firm lot of {problem.option_label(option)} in period {problem.periods[period]} is cut from "
+            f"{amount(problem.firm_lots[option, period])} to {amount(plan.option_lots[option, period])}: "
+            f"{_what_it_lacks(plan, option, period)}.",
+            problem.origins.cells("FirmLots", problem.items[problem.options.item[option]], period),
             "shortage",
         )
 
 
-def _what_it_lacks(plan: CheckedPlan, item: int, period: int) -> str:
+def _overload_by_firm_lots(problem: ProblemData) -> Matrix:
+    """On a carry-over resource no setup counts, because other lots decide which are saved."""
+    alone = check_plan(problem, Plan(firm_quantities(problem)))
+    hours = alone.run_hours + np.where(problem.carry_over[:, None], 0.0, alone.setup_hours)
+    return hours - problem.capacity - problem.overtime_limit[:, None]
+
+
+def _what_it_lacks(plan: CheckedPlan, option: int, period: int) -> str:
     """The resources and components that the plan would run out of if this lot were made in full."""
-    problem = plan.problem
-    cut = problem.firm_lots[item, period] - plan.lots[item, period]
-    now = plan.lots[:, [period]]
-    in_full = now.copy()
-    in_full[item] += cut
-    more_hours = (lot_hours(problem, in_full) - lot_hours(problem, now))[:, 0]
-    routing, free = problem.routing, plan.free_hours[:, period]
-    is_short = (routing.option == item) & (more_hours > free[routing.resource])
-    lacks = [f"hours on {problem.resources[resource]}" for resource in routing.resource[is_short]]
-    rows = problem.bom.parent == item
+    problem, in_full = plan.problem, plan.option_lots.copy()
+    in_full[option, period] = problem.firm_lots[option, period]
+    cut = in_full[option, period] - plan.option_lots[option, period]
+    free = check_plan(problem, Plan(in_full, plan.carried)).free_hours[:, period]
+    resources = problem.routing.resource[problem.routing.option == option]
+    lacks = [f"hours on {problem.resources[resource]}" for resource in resources[free[resources] < -NOISE]]
+    rows = problem.bom.parent == problem.options.item[option]
     lacks += [
         problem.items[component]
         for component, quantity in zip(problem.bom.component[rows], problem.bom.quantity[rows], strict=True)

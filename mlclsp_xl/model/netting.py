@@ -15,7 +15,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.model.explosion import dependent_demand
 from mlclsp_xl.model.problem import ProblemData
-from mlclsp_xl.model.rules import by_arrival, firm_quantities, given_supply, holding_to_the_end
+from mlclsp_xl.model.rules import by_arrival, firm_totals, given_supply, holding_to_the_end
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_SUM, TOLERANCE
 
 
@@ -31,8 +31,8 @@ class Netting(NamedTuple):
 
 
 def net_requirements(problem: ProblemData, largest_lot: Matrix) -> Netting:
-    """Explode demand level by level. `largest_lot` is 0 in the periods that allow no new lot."""
-    bom = problem.bom
+    """Explode demand level by level. `largest_lot` is by option, and 0 where no new lot may start."""
+    bom, largest_lot = problem.bom, problem.by_item(largest_lot)
     need, noise = _own_need(problem)
     most_needed = need.max(axis=1)
     may_fall_behind = problem.may_be_late.copy()
@@ -69,7 +69,7 @@ def net_requirements(problem: ProblemData, largest_lot: Matrix) -> Netting:
 
 def _own_need(problem: ProblemData) -> tuple[Matrix, Vector]:
     """Cumulative need before any new lot of a parent, and the amount too small to call for a lot."""
-    firm = firm_quantities(problem)
+    firm = firm_totals(problem)
     supply = problem.opening_stock[:, None] + np.cumsum(problem.receipts + by_arrival(problem, firm), axis=1)
     taken = np.cumsum(problem.demand + dependent_demand(problem, firm), axis=1)
     return taken + problem.stock_floor - supply, TOLERANCE + ROUNDING_OF_A_SUM * supply[:, -1]

@@ -6,9 +6,9 @@ Those that are needed again and again are cached on the problem itself: `earlies
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Mask, Matrix, Vector
+from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.model.explosion import over_components
-from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.problem import NONE, ProblemData
 from mlclsp_xl.model.tolerances import (
     NOISE,
     ROUNDING_OF_A_PRODUCT,
@@ -17,7 +17,7 @@ from mlclsp_xl.model.tolerances import (
     with_hour_tolerance,
 )
 
-# Where a lot may start, and how large it may be
+# Where a lot may start, and how large it may be. Tables of lots are by option.
 
 
 def firm_quantities(problem: ProblemData) -> Matrix:
@@ -25,26 +25,37 @@ def firm_quantities(problem: ProblemData) -> Matrix:
     return np.nan_to_num(problem.firm_lots)
 
 
+def firm_totals(problem: ProblemData) -> Matrix:
+    """The same, by item."""
+    return problem.by_item(firm_quantities(problem))
+
+
+def option_counts(problem: ProblemData) -> Indices:
+    return np.bincount(problem.options.item)
+
+
 def given_supply(problem: ProblemData) -> Vector:
     """What each item has without any new lot: opening stock, receipts and firm lots."""
-    return problem.opening_stock + (problem.receipts + firm_quantities(problem)).sum(axis=1)
+    return problem.opening_stock + (problem.receipts + firm_totals(problem)).sum(axis=1)
 
 
 def open_periods(problem: ProblemData) -> Mask:
     """Where a new lot may start: not firm, frozen or too late to arrive, and the lot rules allow a size."""
     smallest, largest = problem.lot_range
-    return np.isnan(problem.fixed_lots) & ((smallest <= largest) & (largest > 0))[:, None]
+    return np.isnan(problem.fixed_lots) & ((smallest <= largest) & (largest > 0))[problem.options.item, None]
 
 
 def largest_by_lot_rules(problem: ProblemData) -> Matrix:
     """The largest new lot if hours were unlimited; 0 where none may start."""
-    return np.where(open_periods(problem), problem.lot_range[1][:, None], 0.0)
+    return np.where(open_periods(problem), problem.lot_range[1][problem.options.item, None], 0.0)
 
 
 def largest_lots(problem: ProblemData, hours: Matrix) -> Matrix:
     """The largest new lot that has each resource's `hours` to itself. It may be under the smallest lot."""
     routing, largest = problem.routing, largest_by_lot_rules(problem)
-    run_time = hours[routing.resource] - setup_hours(problem, np.ones((len(problem.items), 1)))
+    family_time = np.append(problem.family_setups.setup_time, 0.0)[family_rows(problem)]
+    unavoidable = np.where(problem.carry_over[routing.resource], 0.0, routing.setup_time + family_time)
+    run_time = hours[routing.resource] - unavoidable[:, None]
     np.minimum.at(largest, routing.option, units_made_in(run_time, routing.unit_time))
     return largest
 
@@ -53,7 +64,8 @@ def largest_by_hours(problem: ProblemData) -> Matrix:
     """The largest new lot that the checker could pass, with all overtime; 0 where there is none."""
     hours = hours_left(problem) + problem.overtime_limit[:, None]
     largest = largest_lots(problem, with_hour_tolerance(hours, problem.capacity))
-    smallest, multiple = problem.lot_range[0][:, None], problem.lot_multiple[:, None]
+    item = problem.options.item
+    smallest, multiple = problem.lot_range[0][item, None], problem.lot_multiple[item, None]
     step = np.where(multiple > 0, multiple, 1.0)
     largest = np.where(multiple > 0, steps_within(largest, step) * step, largest)
     reaches_smallest = largest >= smallest * (1 - ROUNDING_OF_A_PRODUCT) - TOLERANCE
@@ -69,11 +81,62 @@ def by_arrival(problem: ProblemData, by_start: np.ndarray) -> np.ndarray:
     return moved
 
 
-# The hours of a lot. Each function gives one row for each row of the routing.
+# Carry-over and families. `setup_rows` has what they cost and take.
 
 
-def setup_hours(problem: ProblemData, setups: Matrix | Mask) -> Matrix:
-    return problem.routing.setup_time[:, None] * setups[problem.routing.option]
+def can_be_carried(problem: ProblemData) -> Mask:
+    """The options that have a carry-over resource."""
+    routing = problem.routing
+    return np.isin(np.arange(len(problem.options.item)), routing.option[problem.carry_over[routing.resource]])
+
+
+def starts_set_up(problem: ProblemData) -> Mask:
+    """The options that can be carried into the first period."""
+    option, resource = problem.routing.option, problem.routing.resource
+    for_another = problem.carry_over[resource] & (
+        problem.set_up_for[resource] != problem.options.item[option]
+    )
+    starts = can_be_carried(problem)
+    starts[option[for_another]] = False
+    return starts
+
+
+def family_rows(problem: ProblemData) -> Indices:
+    """For each row of the routing, the row of Families for its item's family and its resource, or NONE."""
+    routing = problem.routing
+    return _family_table(problem)[problem.family[problem.options.item[routing.option]], routing.resource]
+
+
+def order_rows(problem: ProblemData) -> Indices:
+    """For each option, its family's row of Families that has no resource, or NONE."""
+    return _family_table(problem)[problem.family[problem.options.item], NONE]
+
+
+def family_members(problem: ProblemData) -> tuple[Indices, Indices]:
+    """Each row of Families, beside each option that makes it due."""
+    row = np.append(family_rows(problem), order_rows(problem))
+    option = np.append(problem.routing.option, np.arange(len(problem.options.item)))
+    return row[row != NONE], option[row != NONE]
+
+
+def _family_table(problem: ProblemData) -> Indices:
+    """Families × resources. A last row and column stand for NONE."""
+    table = np.full((len(problem.families) + 1, len(problem.resources) + 1), NONE)
+    rows = problem.family_setups
+    table[rows.family, rows.resource] = np.arange(len(rows.family))
+    return table
+
+
+# The hours that a lot takes whatever is carried. Each function gives one row for each row of the routing.
+
+
+def lot_setup_time(problem: ProblemData) -> Vector:
+    """0 on a carry-over resource, where a setup is a decision of its own."""
+    return np.where(problem.carry_over[problem.routing.resource], 0.0, problem.routing.setup_time)
+
+
+def setup_hours(problem: ProblemData, has_lot: Matrix | Mask) -> Matrix:
+    return lot_setup_time(problem)[:, None] * has_lot[problem.routing.option]
 
 
 def run_hours(problem: ProblemData, lots: Matrix) -> Matrix:
@@ -95,7 +158,7 @@ def less_hours(problem: ProblemData, available: Matrix, taken: Matrix) -> Matrix
 
 
 def hours_left(problem: ProblemData) -> Matrix:
-    """Regular hours that the firm lots leave; negative where they need overtime."""
+    """Regular hours that the firm lots leave at most; negative where they need overtime."""
     return less_hours(problem, problem.capacity, lot_hours(problem, firm_quantities(problem)))
 
 
@@ -115,9 +178,25 @@ def affordable_overtime(problem: ProblemData, cost: float) -> Vector:
 # Costs
 
 
+def option_setup_cost(problem: ProblemData) -> Vector:
+    return problem.setup_cost[problem.options.item] + problem.options.extra_setup_cost
+
+
+def lot_setup_cost(problem: ProblemData) -> Vector:
+    """What each option's lot pays whatever is carried: 0 where its setup is a decision of its own."""
+    return np.where(can_be_carried(problem), 0.0, option_setup_cost(problem))
+
+
+def typical_setup_cost(problem: ProblemData) -> Vector:
+    """By item, as a scale: the mean of its options' setup costs, with an even share of their families'."""
+    (row, option), cost = family_members(problem), option_setup_cost(problem)
+    np.add.at(cost, option, problem.family_setups.setup_cost[row] / np.bincount(row)[row])
+    return problem.by_item(cost) / option_counts(problem)
+
+
 def charge_hours(problem: ProblemData, hour_prices: Matrix, setup_cost: Matrix, unit_cost: Matrix) -> None:
-    """Add, in place, what the hours of each item's setup and of one unit cost at these prices."""
-    routing, each = problem.routing, np.ones((len(problem.items), 1))
+    """Add, in place, what the hours of each option's lot and of one unit cost at these prices."""
+    routing, each = problem.routing, np.ones((len(problem.options.item), 1))
     np.add.at(setup_cost, routing.option, setup_hours(problem, each) * hour_prices[routing.resource])
     np.add.at(unit_cost, routing.option, run_hours(problem, each) * hour_prices[routing.resource])
 

@@ -48,7 +48,7 @@ class DualSearch:
     def priced_plans(self, best: Incumbent, budget: Budget) -> list[CheckedPlan]:
         """Plans at the current prices, trusting the fractional setups more or less."""
         return [
-            best.offer(priced_plan(self._problem, self.bounds.prices, trust * self.solution.setups))
+            best.offer(priced_plan(self.solution, trust))
             for trust in self._params.strategy.setup_trust
             if not budget.expired
         ]

@@ -174,6 +174,23 @@ class MoveParams:
     with_parents: float = 0.5  # from an overloaded period, the parents that need the lot move too
     with_parents_whole: float = 0.5
 
+    # With options, carry-over or families, a move is first drawn to be one of their own.
+    changes_option: float = 0.25
+    changes_carry_over: float = 0.1
+    moves_family: float = 0.1
+    joins_family: float = 0.3  # a single lot goes to the next period in which its family is paid
+    # To another option: where, if not in the same period; and how much, if not all that can move
+    other_options_lot: float = 0.3
+    other_option_nearby: float = 0.15
+    other_option_overload: float = 0.2
+    other_option_what_fits: float = 0.2
+    # A family, if it does not move earlier or later
+    family_opens: float = 0.15
+    family_changes_line: float = 0.15
+    family_nearest: float = 0.5  # it moves by one period, and otherwise into its neighbouring setup
+    claims_per_move: int = 6  # of carry-overs, in its repairs
+    claimants_asked: int = 24  # of the options on a resource
+
     # A repair weighs a component's own components at 0, at 1, or else so highly that it simply follows.
     component_weight_0: float = 0.5
     component_weight_1: float = 0.45
@@ -193,6 +210,7 @@ class MoveParams:
     move_work: int = 3
     shift_work: int = 4  # and one for each component
     repair_work: int = 2
+    setup_work: int = 2
     trial_work: int = 1
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.arrays import Mask, Matrix
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
@@ -16,13 +16,26 @@ _SAME = 1e-7  # as a firm lot, or as a cost
 
 def rounded_plan(problem: ProblemData, plan: Plan) -> CheckedPlan:
     """The checked plan, rounded as far as it can be without breaking a rule or costing noticeably more."""
-    exact = check_plan(problem, plan)
+    exact = check_plan(problem, without_useless_carry_overs(plan.option_lots, plan.carried))
     for reach in _REACHES:
-        rounded = check_plan(problem, Plan(_shortest_decimals(problem, plan.option_lots, reach)))
+        rounded = check_plan(
+            problem,
+            without_useless_carry_overs(_shortest_decimals(problem, plan.option_lots, reach), plan.carried),
+        )
         no_dearer = rounded.cost <= exact.cost * (1 + SOLVER_COST_SHARE) + _SAME
         if rounded.breaches.keys() <= exact.breaches.keys() and no_dearer:
             return rounded
     return exact
+
+
+def without_useless_carry_overs(lots: Matrix, carried: Mask | None) -> Plan:
+    """A carry-over that leads to no lot saves nothing."""
+    if carried is None or not carried.any():
+        return Plan(lots, carried)
+    useful, leads_to_lot = np.zeros_like(carried), np.zeros(len(carried), bool)
+    for period in reversed(range(lots.shape[1])):
+        useful[:, period] = leads_to_lot = carried[:, period] & ((lots[:, period] > 0) | leads_to_lot)
+    return Plan(lots, useful)
 
 
 def _shortest_decimals(problem: ProblemData, lots: Matrix, reach: float) -> Matrix:

@@ -177,9 +177,11 @@ class Runs:
     def _disagreement(self, best: Incumbent, turn: int) -> Matrix:
         """How far the best plan's setups are from other good plans', and every other turn from the LP's."""
         assert best.plan is not None
-        setups = best.plan.setups
+        setups = best.plan.option_lots > 0
         elite = sorted(self._elite, key=lambda plan: plan.cost)[: self._own.elite_plans]
-        with_elite = np.mean([plan.setups != setups for plan in elite] or [np.zeros(setups.shape)], axis=0)
+        with_elite = np.mean(
+            [(plan.option_lots > 0) != setups for plan in elite] or [np.zeros(setups.shape)], axis=0
+        )
         return with_elite + np.abs(setups - self._lp_setups) if turn % 2 == 0 else with_elite
 
     def _is_best_plans_turn(self, turn: int) -> bool:

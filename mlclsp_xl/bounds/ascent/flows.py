@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mlclsp_xl.backends.kernels import choose, higher, inlined, lower
-from mlclsp_xl.bounds.single_item.problems import ItemProblems
-from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD, BEHIND, CLOSED, EXCESS, SETUP
+from mlclsp_xl.bounds.single_item.problems import ItemProblems, Workspace, option_count
+from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD, BEHIND, CLOSED, EXCESS, HAS_LOT, QUANTITY, SETUP
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Unsigned, Vector
 
 CHEAPEST, DEAREST = 0, 1
@@ -26,19 +26,23 @@ class Flows(NamedTuple):
     head: Unsigned  # and for the level after; all arcs of the last period share one
     before: Matrix
     after: Matrix
+    slot: Unsigned  # of the option of its lot
     flow: Matrix
     arc_count: Indices
 
     @classmethod
-    def of_plans(cls, made: Matrix, arcs_per_period: int) -> "Flows":
+    def of_plans(cls, made: Matrix, slots: Indices, arcs_per_period: int) -> "Flows":
         item_count, periods = made.shape
-        shape = (3, item_count, arcs_per_period * periods)
-        (period, tail, head), (before, after, flow) = np.zeros(shape, np.uint32), np.zeros(shape)
+        shape = (item_count, arcs_per_period * periods)
+        (period, tail, head, slot), (before, after, flow) = (
+            np.zeros((4, *shape), np.uint32),
+            np.zeros((3, *shape)),
+        )
         order = np.arange(periods)
-        period[:, :periods] = order
+        period[:, :periods], slot[:, :periods] = order, slots
         tail[:, :periods], head[:, :periods] = _NODES * order, _NODES * (order + 1)
         before[:, 1:periods], after[:, :periods], flow[:, :periods] = made[:, :-1], made, 1
-        return cls(period, tail, head, before, after, flow, np.full(item_count, periods, np.int64))
+        return cls(period, tail, head, before, after, slot, flow, np.full(item_count, periods, np.int64))
 
 
 class Paths(NamedTuple):
@@ -70,13 +74,13 @@ def amounts_of(
 
 
 @inlined
-def admit(flows: Flows, item: int, made: Vector, paths: Paths) -> None:
+def admit(flows: Flows, item: int, made: Vector, slot: Indices, paths: Paths) -> None:
     """Drop the arcs that have lost their flow. Add those of a plan, with no flow yet, if they all fit."""
     periods = len(made)
     for period in range(periods):
         paths.level[period + 1], paths.node[period + 1], paths.taken[period + 1] = made[period], -1, 0
         paths.is_known[period] = False
-    _drop_empty_arcs(flows, item, paths)
+    _drop_empty_arcs(flows, item, slot, paths)
     paths.node[periods], missing = _NODES * periods, 0
     for period in range(periods):
         missing = choose(paths.is_known[period], missing, missing + 1)
@@ -88,11 +92,11 @@ def admit(flows: Flows, item: int, made: Vector, paths: Paths) -> None:
                 return
             paths.node[period] = _NODES * period + free
     if flows.arc_count[item] + missing <= flows.flow.shape[1]:
-        _insert_missing_arcs(flows, item, missing, paths)
+        _insert_missing_arcs(flows, item, missing, slot, paths)
 
 
 @inlined
-def _drop_empty_arcs(flows: Flows, item: int, paths: Paths) -> None:
+def _drop_empty_arcs(flows: Flows, item: int, slot: Indices, paths: Paths) -> None:
     """Also note which arcs and nodes of the plan to admit are there already."""
     kept = 0
     for arc in range(flows.arc_count[item]):
@@ -100,6 +104,7 @@ def _drop_empty_arcs(flows: Flows, item: int, paths: Paths) -> None:
         tail, head = int(np.int64(flows.tail[item, arc])), int(np.int64(flows.head[item, arc]))
         meets = flows.after[item, arc] == paths.level[period + 1]
         is_same = meets & (flows.before[item, arc] == paths.level[period]) & (tail == paths.node[period])
+        is_same &= flows.slot[item, arc] == slot[period]
         stays = is_same | (flows.flow[item, arc] >= _NO_FLOW)
         paths.is_known[period] |= is_same
         paths.node[period + 1] = choose(meets & stays, head, paths.node[period + 1])
@@ -112,7 +117,7 @@ def _drop_empty_arcs(flows: Flows, item: int, paths: Paths) -> None:
 
 
 @inlined
-def _insert_missing_arcs(flows: Flows, item: int, missing: int, paths: Paths) -> None:
+def _insert_missing_arcs(flows: Flows, item: int, missing: int, slot: Indices, paths: Paths) -> None:
     arc, period = flows.arc_count[item] - 1, len(paths.is_known)
     flows.arc_count[item] += missing
     while missing:
@@ -123,7 +128,7 @@ def _insert_missing_arcs(flows: Flows, item: int, missing: int, paths: Paths) ->
             _copy_arc(flows, item, np.uint32(arc), np.uint32(arc + missing))
             arc -= 1
         new, missing = arc + missing, missing - 1
-        flows.period[item, new], flows.flow[item, new] = period, 0.0
+        flows.period[item, new], flows.slot[item, new], flows.flow[item, new] = period, slot[period], 0.0
         flows.tail[item, new], flows.head[item, new] = paths.node[period], paths.node[period + 1]
         flows.before[item, new], flows.after[item, new] = paths.level[period], paths.level[period + 1]
 
@@ -133,12 +138,14 @@ def _copy_arc(flows: Flows, item: int, old: int | np.uint32, new: np.uint32) -> 
     flows.period[item, new], flows.flow[item, new] = flows.period[item, old], flows.flow[item, old]
     flows.tail[item, new], flows.head[item, new] = flows.tail[item, old], flows.head[item, old]
     flows.before[item, new], flows.after[item, new] = flows.before[item, old], flows.after[item, old]
+    flows.slot[item, new] = flows.slot[item, old]
 
 
 @inlined
-def extreme_paths(flows: Flows, items: ItemProblems, item: int, rates: Matrix, paths: Paths) -> bool:
+def extreme_paths(flows: Flows, items: ItemProblems, item: int, workspace: Workspace, paths: Paths) -> bool:
     """Find the cheapest path, and the dearest that has flow. False if there is none."""
     target, regular = items.target[item], items.limits.regular[item]
+    rates, option_rates, has_options = workspace.rates, workspace.option_rates, option_count(items, item) > 0
     cost, via, periods = paths.cost, paths.via, len(target)
     for arc in range(flows.arc_count[item]):
         for node in (flows.tail[item, arc], flows.head[item, arc]):
@@ -152,6 +159,9 @@ def extreme_paths(flows: Flows, items: ItemProblems, item: int, rates: Matrix, p
         own = rates[AHEAD, period] * ahead + rates[SETUP, period] * setup
         if items.kinds > BEHIND:
             own += rates[BEHIND, period] * behind + rates[EXCESS, period] * excess
+        if has_options:
+            slot, lot = flows.slot[item, arc], flows.after[item, arc] - flows.before[item, arc]
+            own += option_rates[slot, HAS_LOT, period] + option_rates[slot, QUANTITY, period] * lot
         barred = CLOSED * choose(flows.flow[item, arc] < _NO_FLOW, 1, 0)
         low, high = cost[CHEAPEST, tail] + own, cost[DEAREST, tail] + (own - barred)
         via[CHEAPEST, head] = choose(low < cost[CHEAPEST, head], arc, via[CHEAPEST, head])

@@ -46,7 +46,12 @@ class Ascent:
             params=as_record(params.sweep),
         )
         self._base_penalty = params.stock_penalty * scales.price
-        self._base_penalty[relaxation.hour_rows] = params.hour_penalty * scales.price[relaxation.hour_rows]
+        self._base_penalty[relaxation.at.hour_rows] = (
+            params.hour_penalty * scales.price[relaxation.at.hour_rows]
+        )
+        self._base_penalty[relaxation.at.setup_rows] = (
+            params.setup_penalty * scales.price[relaxation.at.setup_rows]
+        )
         damping, self._oscillation = 1.0, params.oscillation
         if relaxation.has_lateness:
             damping, self._oscillation = params.first_damping_with_lateness, params.oscillation_with_lateness
@@ -106,14 +111,15 @@ class Ascent:
         flows = self._primal.flows
         used = np.nonzero(np.arange(flows.arc_count.max()) < flows.arc_count[:, None])
         period = flows.period[used].astype(np.int64)
-        return Arcs(used[0], period, flows.before[used], flows.after[used]), flows.flow[used]
+        slot = flows.slot[used].astype(np.int64)
+        return Arcs(used[0], period, flows.before[used], flows.after[used], slot), flows.flow[used]
 
     def point(self) -> Vector:
         """The point v: nearly a solution of the LP."""
         relaxation = self.best.relaxation
         point = relaxation.point_of(*self.arcs())
-        point[relaxation.columns.size :] = self._primal.elastic
-        point[relaxation.columns[:, AHEAD]] += np.cumsum(self._primal.surplus, axis=1)
+        point[relaxation.at.first_elastic :] = self._primal.elastic
+        point[relaxation.at.columns[:, AHEAD]] += np.cumsum(self._primal.surplus, axis=1)
         return point
 
     def _sweep(self, budget: Budget) -> int:
@@ -125,6 +131,7 @@ class Ascent:
         orders = self._random.permuted(np.tile(items, (count, 1)), axis=1)
         is_full = (np.arange(count) % 2 == 0) | (len(self._values) > params.light_steps)
         seconds = relaxation.evaluation_seconds + work.sweep_item_period * relaxation.problem.demand.size
+        seconds += work.sweep_setup_row * relaxation.at.setup_rows.size
         if not is_full.all():
             seconds *= work.light_sweeps_share
         at_once = max(int(params.seconds_between_stops / seconds), 1)
@@ -164,7 +171,7 @@ def _cheapest_plans(best: BestPrices) -> PrimalPoint:
     relaxation = best.relaxation
     best.offer(best.prices)
     return PrimalPoint(
-        flows=Flows.of_plans(best.made, relaxation.params.ascent.arcs_per_period),
+        flows=Flows.of_plans(best.made, best.slot, relaxation.params.ascent.arcs_per_period),
         elastic=np.zeros(len(relaxation.linear.elastic_limit)),
         surplus=np.zeros(relaxation.problem.shape),
         surplus_step=np.where(relaxation.netting.surplus_may_pay, best.scales.total, 0.0),

@@ -12,11 +12,11 @@ import numpy as np
 from mlclsp_xl.backends.kernels import choose, higher, inlined, kernel, lower
 from mlclsp_xl.backends.records import Records
 from mlclsp_xl.bounds.ascent.flows import CHEAPEST, DEAREST, Flows, Paths, admit, amounts_of, extreme_paths
-from mlclsp_xl.bounds.lagrangean.dual_function import column_rate, entries_of, fill_rates
+from mlclsp_xl.bounds.lagrangean.dual_function import column_rate, entries_of, fill_rates, option_column
 from mlclsp_xl.bounds.lagrangean.linear_part import LinearPart
 from mlclsp_xl.bounds.params import SweepParams
-from mlclsp_xl.bounds.single_item.problems import ItemProblems, Workspace, cheapest_plan
-from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD, KINDS
+from mlclsp_xl.bounds.single_item.problems import ItemProblems, Workspace, cheapest_plan, option_count
+from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD, HAS_LOT, KINDS, QUANTITY
 from mlclsp_xl.model.arrays import Mask, Matrix, Unsigned, Vector
 
 
@@ -80,13 +80,13 @@ def _visit_item(
 ) -> None:
     flows, paths, shifts = primal.flows, primal.paths, rows.params[0].shifts_per_visit
     for shift in range(shifts if is_full else 1):
-        fill_rates(linear, items.kinds, item, rows.price, workspace.rates)
+        fill_rates(linear, items, item, rows.price, workspace)
         if is_full and shift == 0:
-            cheapest_plan(items, item, workspace, workspace.made)
-            admit(flows, item, workspace.made, paths)
+            cheapest_plan(items, item, workspace, workspace.made, workspace.slot)
+            admit(flows, item, workspace.made, workspace.slot, paths)
         if flows.arc_count[item] == len(workspace.made):  # it has only one path
             break
-        if not extreme_paths(flows, items, item, workspace.rates, paths):
+        if not extreme_paths(flows, items, item, workspace, paths):
             break
         if not _shift_flow(linear, items, flows, item, paths.arc, rows):
             break
@@ -128,6 +128,9 @@ def _shift_flow(
             if kind < items.kinds and gained[kind] != lost[kind]:
                 column = (item * items.kinds + kind) * periods + period
                 own_cost += _add_to_direction(linear, column, gained[kind] - lost[kind], rows)
+        if option_count(items, item):
+            own_cost += _add_option(linear, items, flows, item, new, 1.0, rows)
+            own_cost += _add_option(linear, items, flows, item, old, -1.0, rows)
         longest = lower(longest, flows.flow[item, old])
         if flows.head[item, new] == flows.head[item, old]:
             moved = _line_search(rows, own_cost, longest)
@@ -136,6 +139,21 @@ def _shift_flow(
                 flows.flow[item, path[DEAREST, shifted]] -= moved
             start, own_cost, longest, differ = period + 1, 0.0, np.inf, True
     return differ
+
+
+@inlined
+def _add_option(
+    linear: LinearPart, items: ItemProblems, flows: Flows, item: int, arc: int, sign: float, rows: Multipliers
+) -> float:
+    """Add the option of an arc's lot to the direction, and return what it costs."""
+    slot, period = np.int64(flows.slot[item, arc]), np.int64(flows.period[item, arc])
+    if slot == 0:
+        return 0.0
+    lot = flows.after[item, arc] - flows.before[item, arc]
+    cost = _add_to_direction(linear, option_column(items, item, int(slot), HAS_LOT) + int(period), sign, rows)
+    return cost + _add_to_direction(
+        linear, option_column(items, item, int(slot), QUANTITY) + int(period), sign * lot, rows
+    )
 
 
 @inlined

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mlclsp_xl.bounds.lagrangean.dual_function import dual_function
-from mlclsp_xl.bounds.lagrangean.relaxation import Relaxation
+from mlclsp_xl.bounds.lagrangean.relaxation import Arcs, Relaxation
 from mlclsp_xl.bounds.lagrangean.scales import scales_of
 from mlclsp_xl.bounds.lagrangean.surplus import SurplusGuard
 from mlclsp_xl.bounds.single_item.problems import Workspace
@@ -30,7 +30,11 @@ class BestPrices:
         self.relaxation = relaxation
         self.scales = scales_of(relaxation)
         self.workspace = Workspace.of(relaxation.items)
-        self.made = np.zeros(relaxation.problem.shape)  # the cheapest plans at the prices last evaluated
+        # The cheapest plans at the prices last evaluated: cumulative production, and each lot's option.
+        self.made, self.slot = (
+            np.zeros(relaxation.problem.shape),
+            np.zeros(relaxation.problem.shape, np.int64),
+        )
         self.prices, self.value = prices, -np.inf
         self.history: list[float] = []
         self.is_optimal = False
@@ -45,11 +49,15 @@ class BestPrices:
     def is_final(self) -> bool:
         return self.is_optimal or self.proves_infeasible or self.value > _RUNAWAY
 
+    def plans(self) -> Arcs:
+        """The cheapest at the prices last evaluated."""
+        return Arcs.of_plans(self.made, self.slot)
+
     def evaluate(self, prices: Vector) -> float:
         """The dual function at allowed prices. Where its terms cancel, their rounding error is taken off."""
         relaxation = self.relaxation
         value, magnitude = dual_function(
-            relaxation.linear, relaxation.items, prices, self.workspace, self.made
+            relaxation.linear, relaxation.items, prices, self.workspace, self.made, self.slot
         )
         error = _ROUNDING * magnitude
         return value - error if error > _NEGLIGIBLE * abs(value) + _NEGLIGIBLE else value
@@ -116,7 +124,7 @@ class BestPrices:
 
     def rests_on_tolerance(self, uncapacitated: float) -> bool:
         """All that the hours add to the bound comes from missing so few that the checker lets a plan pass."""
-        at_stake = TOLERANCE * self.prices[self.relaxation.hour_rows].sum()
+        at_stake = TOLERANCE * self.prices[self.relaxation.at.hour_rows].sum()
         added = max(self.value - uncapacitated, _NOTICEABLE * abs(self.value))
         return not self.proves_infeasible and at_stake > added
 
@@ -127,7 +135,12 @@ class BestPrices:
             return False
         costless = linear._replace(constant=0.0, cost=np.zeros_like(linear.cost))
         ray = np.where(np.isinf(linear.price_cap), self.prices, 0.0)
-        return dual_function(costless, relaxation.items, ray, self.workspace, self.made.copy())[0] <= 0
+        return (
+            dual_function(
+                costless, relaxation.items, ray, self.workspace, self.made.copy(), self.slot.copy()
+            )[0]
+            <= 0
+        )
 
     @cached_property
     def _costless(self) -> "BestPrices":

@@ -2,7 +2,7 @@
 
     minimise  constant + cost · v   subject to   slack + A v ≥ 0
 
-The last columns are *elastic*: each loosens some rows, at a cost and up to a limit.
+The last columns are *elastic*: each lies between 0 and a limit, and belongs to no item.
 """
 
 from typing import NamedTuple
@@ -57,10 +57,15 @@ class LinearPartBuilder:
         """One column for each place where the limit is above 0. It loosens that row of every set."""
         cost, limit, _ = np.broadcast_arrays(cost, limit, row_sets[0])
         used = limit > 0
+        columns = self.add_columns(cost[used], limit[used]) + np.arange(used.sum())
         for rows in row_sets:
-            self.add(rows[used], len(self.cost) + np.arange(used.sum()), 1.0)
-        self.cost = np.append(self.cost, cost[used])
-        self._elastic_limit = np.append(self._elastic_limit, limit[used])
+            self.add(rows[used], columns, 1.0)
+
+    def add_columns(self, cost: Vector, limit: Vector) -> int:
+        """Elastic columns whose entries are still to be added. Returns the number of the first."""
+        first = len(self.cost)
+        self.cost, self._elastic_limit = np.append(self.cost, cost), np.append(self._elastic_limit, limit)
+        return first
 
     def finish(self, constant: float) -> LinearPart:
         rows, columns, values = (np.concatenate(each) for each in zip(*self._entries, strict=True))

@@ -3,67 +3,68 @@
 With L the item's lead time, q the BOM quantity, and a and b a routing row's setup and unit time:
 
     stock  (γ)  spare + AHEAD[t − L] − Σ_parents q AHEAD[t] + backlog + dip ≥ 0
-    hours  (λ)  hours left + overtime − Σ_items (a SETUP[t] + b lot[t]) ≥ 0
+    hours  (λ)  hours left + overtime − Σ_options (a HAS_LOT[t] + b lot[t]) − hours of shared setups ≥ 0
     late   (β)  spare − BEHIND[t − L] + Σ_parents q BEHIND[t] + backlog + dip ≥ 0
     excess      overtime + hours embodied in the components' stock − embodied hours × EXCESS[t] ≥ 0
 
 Overtime, backlog and the dip under a soft safety stock are elastic columns. Late rows exist only where
-demand may wait, and excess rows only in the capacitated bound.
-"""
+demand may wait, and excess rows only in the capacitated bound. Carry-over and families add the rows and
+the elastic columns of `SetupRows`, priced by μ.
 
-from typing import NamedTuple
+An item's AHEAD pays the least hours and unit cost of any of its options, and an option's QUANTITY the rest.
+"""
 
 import numpy as np
 
-from mlclsp_xl.bounds.lagrangean.linear_part import LinearPart, LinearPartBuilder
+from mlclsp_xl.bounds.lagrangean.linear_part import LinearPart, LinearPartBuilder, summed
+from mlclsp_xl.bounds.lagrangean.numbering import Numbering
 from mlclsp_xl.bounds.single_item.hour_limits import RegularLots, hours_in_stock
-from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD, BEHIND, EXCESS, SETUP
+from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD, BEHIND, EXCESS, QUANTITY
 from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices
 from mlclsp_xl.model.explosion import over_components
 from mlclsp_xl.model.netting import Netting
 from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.setup_rows import SetupRows
 
 _CANCELLED = 1e-13  # a difference of hours that is this small a share of them is rounding
 
 
-class Numbering(NamedTuple):
-    """Each item or resource has a run of rows, one for each period."""
-
-    columns: Indices  # items × kinds × periods
-    stock_rows: Indices
-    hour_rows: Indices
-    late_rows: Indices
-    excess_rows: Indices
-    excess_items: Indices  # that the excess rows belong to
-
-    @classmethod
-    def of(cls, problem: ProblemData, has_lateness: bool, excess_items: Indices) -> "Numbering":
-        items, periods = problem.shape
-        ends = np.cumsum([items, len(problem.resources), items if has_lateness else 0, len(excess_items)])
-        stock, hours, late, excess = np.split(np.arange(ends[-1] * periods).reshape(-1, periods), ends[:-1])
-        kinds = 1 + (EXCESS if len(excess_items) else BEHIND if has_lateness else SETUP)
-        columns = np.arange(items * kinds * periods).reshape(items, kinds, periods)
-        return cls(columns, stock, hours, late, excess, excess_items)
-
-    @property
-    def row_count(self) -> int:
-        return self.stock_rows.size + self.hour_rows.size + self.late_rows.size + self.excess_rows.size
-
-
-def priced_rows(problem: ProblemData, netting: Netting, regular: RegularLots, at: Numbering) -> LinearPart:
-    linear = LinearPartBuilder(at.columns.size, at.row_count)
-    linear.cost[at.columns[:, AHEAD]] = rules.echelon_rates(problem)
-    linear.cost[at.columns[:, SETUP]] = problem.setup_cost[:, None]
+def priced_rows(
+    problem: ProblemData,
+    least: ProblemData,
+    netting: Netting,
+    regular: RegularLots,
+    setups: SetupRows,
+    at: Numbering,
+) -> LinearPart:
+    """`least` is the problem `with_least_options`."""
+    linear = LinearPartBuilder(at.first_elastic, at.row_count)
+    constant = _add_costs(linear, problem, least, netting, at)
     _add_stock_rows(linear, problem, netting, at)
-    _add_hour_rows(linear, problem, netting, at)
+    _add_hour_rows(linear, problem, least, netting, at)
     _add_excess_rows(linear, problem, netting, regular, at)
+    _add_setup_rows(linear, problem, setups, at)
     _add_overtime(linear, problem, regular, at)
     if len(at.late_rows):
         _add_late_rows(linear, problem, netting, at)
-    firm_setups = (problem.fixed_lots > 0).sum(axis=1)
-    stock = (netting.spare + problem.stock_floor).sum(axis=1)
-    return linear.finish(float(problem.setup_cost @ firm_setups + problem.holding_cost @ stock))
+    return linear.finish(constant)
+
+
+def _add_costs(
+    linear: LinearPartBuilder, problem: ProblemData, least: ProblemData, netting: Netting, at: Numbering
+) -> float:
+    """Returns the constant: the cost of the firm lots, and of making and holding the targets."""
+    options, least_unit_cost = problem.options, least.options.extra_unit_cost
+    setup_cost, firm = rules.lot_setup_cost(problem), rules.firm_quantities(problem)
+    linear.cost[at.columns[:, AHEAD]] = rules.echelon_rates(problem)
+    linear.cost[at.columns[:, AHEAD, -1]] += least_unit_cost
+    linear.cost[at.has_lot] = setup_cost[:, None]
+    above_least = options.extra_unit_cost - least_unit_cost[options.item]
+    linear.cost[at.option_columns[:, QUANTITY]] = above_least[at.options, None]
+    holding = problem.holding_cost @ (netting.spare + problem.stock_floor).sum(axis=1)
+    extra = options.extra_unit_cost @ firm.sum(axis=1) + least_unit_cost @ netting.target[:, -1]
+    return float(setup_cost @ (firm > 0).sum(axis=1) + holding + extra)
 
 
 def _add_own_less_parents(
@@ -83,15 +84,39 @@ def _add_stock_rows(linear: LinearPartBuilder, problem: ProblemData, netting: Ne
     linear.price_cap[at.stock_rows[problem.level == 0]] = 0
 
 
-def _add_hour_rows(linear: LinearPartBuilder, problem: ProblemData, netting: Netting, at: Numbering) -> None:
-    """A lot is the rise of the target plus that of AHEAD."""
-    routing = problem.routing
-    rows, columns = at.hour_rows[routing.resource], at.columns[routing.option]
-    linear.add(rows, columns[:, SETUP], -routing.setup_time[:, None])
-    linear.add(rows, columns[:, AHEAD], -routing.unit_time[:, None])
-    linear.add(rows[:, 1:], columns[:, AHEAD, :-1], routing.unit_time[:, None])
-    lot_for_lot = rules.run_hours(problem, np.diff(netting.target, axis=1, prepend=0))
-    linear.slack[at.hour_rows] = rules.less_hours(problem, rules.hours_left(problem), lot_for_lot)
+def _add_hour_rows(
+    linear: LinearPartBuilder, problem: ProblemData, least: ProblemData, netting: Netting, at: Numbering
+) -> None:
+    """An item's production is the rise of its target plus that of AHEAD."""
+    routing, common = problem.routing, least.routing
+    linear.add(
+        at.hour_rows[routing.resource], at.has_lot[routing.option], -rules.lot_setup_time(problem)[:, None]
+    )
+    rows, ahead = at.hour_rows[common.resource], at.columns[common.option, AHEAD]
+    linear.add(rows, ahead, -common.unit_time[:, None])
+    linear.add(rows[:, 1:], ahead[:, :-1], common.unit_time[:, None])
+    lot_for_lot = rules.run_hours(least, np.diff(netting.target, axis=1, prepend=0))
+    linear.slack[at.hour_rows] = rules.less_hours(least, rules.hours_left(problem), lot_for_lot)
+
+    least_time = np.zeros((len(problem.items), len(problem.resources)))
+    least_time[common.option, common.resource] = common.unit_time
+    more_time = routing.unit_time - least_time[problem.options.item[routing.option], routing.resource]
+    quantity = np.zeros(problem.option_shape, np.int64)  # an only option takes no more, and so gets no entry
+    quantity[at.options] = at.option_columns[:, QUANTITY]
+    linear.add(at.hour_rows[routing.resource], quantity[routing.option], -more_time[:, None])
+
+
+def _add_setup_rows(
+    linear: LinearPartBuilder, problem: ProblemData, setups: SetupRows, at: Numbering
+) -> None:
+    """Their columns are the first elastic ones. A firm lot's Y is a constant."""
+    first, rows = linear.add_columns(setups.cost, setups.upper), at.setup_rows.ravel()
+    own, of_lots, hours = setups.own, setups.of_lots, setups.hours
+    linear.add(rows[own.row], first + own.column, own.value)
+    linear.add(rows[of_lots.row], at.has_lot.ravel()[of_lots.column], of_lots.value)
+    linear.add(at.hour_rows.ravel()[hours.row], first + hours.column, -hours.value)
+    is_firm = (problem.fixed_lots > 0).ravel()[of_lots.column]
+    linear.slack[rows] = setups.slack + summed(of_lots.row[is_firm], of_lots.value[is_firm], len(rows))
 
 
 def _add_excess_rows(

@@ -13,18 +13,20 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mlclsp_xl.bounds.lagrangean.linear_part import summed
-from mlclsp_xl.bounds.lagrangean.priced_rows import Numbering, priced_rows
+from mlclsp_xl.bounds.lagrangean.numbering import Numbering
+from mlclsp_xl.bounds.lagrangean.priced_rows import priced_rows
 from mlclsp_xl.bounds.params import DEFAULT_BOUND_PARAMS, BoundParams
 from mlclsp_xl.bounds.single_item.choice_of_limits import KnownLimits, choose_limits
 from mlclsp_xl.bounds.single_item.hour_limits import most_made, regular_lots
 from mlclsp_xl.bounds.single_item.problems import ItemProblems
-from mlclsp_xl.bounds.single_item.wagner_whitin import SETUP
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.explosion import over_components
 from mlclsp_xl.model.netting import net_requirements
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Prices
 from mlclsp_xl.model.rules import largest_by_hours, largest_by_lot_rules
+from mlclsp_xl.model.setup_rows import SetupRows
+from mlclsp_xl.model.variants import with_least_options
 
 
 class Arcs(NamedTuple):
@@ -34,11 +36,13 @@ class Arcs(NamedTuple):
     period: Indices
     before: Vector
     after: Vector
+    slot: Indices  # of the lot's option, counted from 1; 0 with no lot or only one option
 
     @classmethod
-    def of_plans(cls, made: Matrix) -> "Arcs":
+    def of_plans(cls, made: Matrix, slot: Indices) -> "Arcs":
         item, period = np.indices(made.shape).reshape(2, -1)
-        return cls(item, period, np.where(period > 0, made[item, period - 1], 0.0), made.flatten())
+        before = np.where(period > 0, made[item, period - 1], 0.0)
+        return cls(item, period, before, made.flatten(), slot.flatten())
 
 
 class Relaxation:
@@ -55,41 +59,52 @@ class Relaxation:
         overtime_in_all: Vector | None = None,
     ) -> None:
         self.problem, self.params, self.most_levels = problem, params, most_levels
-        largest = largest_by_hours(problem) if most_levels else largest_by_lot_rules(problem)
+        by_option = largest_by_hours(problem) if most_levels else largest_by_lot_rules(problem)
+        largest = problem.by_item(by_option)
         self.is_open = largest > 0
-        self.netting = netting = net_requirements(problem, largest)
+        self.netting = netting = net_requirements(problem, by_option)
         self.has_lateness = bool(netting.may_fall_behind.any())
-        regular = regular_lots(problem, left_out=netting.surplus_may_pay)
+        self.least = least = with_least_options(problem)
+        regular = regular_lots(least, left_out=netting.surplus_may_pay)
         most = np.full(problem.shape, np.inf)
         if most_levels:
             overtime = np.full(len(problem.resources), np.inf) if overtime_in_all is None else overtime_in_all
-            most = most_made(problem, netting, largest, overtime, params.capacitated.setup_rounds)
+            most = most_made(least, netting, largest, overtime, params.capacitated.setup_rounds)
         known = KnownLimits(largest, regular.size, most)
         limits = choose_limits(problem, netting, known, most_levels, params.capacitated)
-        at = Numbering.of(problem, self.has_lateness, np.flatnonzero(np.isfinite(limits.regular).any(axis=1)))
-        self.columns = at.columns
-        self.stock_rows, self.hour_rows, self.late_rows = at.stock_rows, at.hour_rows, at.late_rows
-        kinds = at.columns.shape[1]
-        self.items = ItemProblems(kinds, netting.target, netting.surplus, netting.may_fall_behind, limits)
-        self.linear = priced_rows(problem, netting, regular, at)
+        self.setups = SetupRows(problem)
+        excess_items = np.flatnonzero(np.isfinite(limits.regular).any(axis=1))
+        self.at = at = Numbering(problem, self.has_lateness, excess_items, len(self.setups.labels))
+        self.items = ItemProblems(
+            at.columns.shape[1],
+            netting.target,
+            netting.surplus,
+            netting.may_fall_behind,
+            limits,
+            at.first_option,
+        )
+        self.linear = priced_rows(problem, least, netting, regular, self.setups, at)
 
     @cached_property
     def evaluation_seconds(self) -> float:
         """The work of evaluating the dual function once."""
         (items, periods), work = self.problem.shape, self.params.work
-        paths = items * (work.item_period + work.item_period_pair * periods)
-        return periods * (paths + work.level_period * len(self.items.limits.levels))
+        paths = (items + len(self.at.options)) * (work.item_period + work.item_period_pair * periods)
+        return (
+            periods * (paths + work.level_period * len(self.items.limits.levels))
+            + work.setup_row * self.at.setup_rows.size
+        )
 
     @property
     def limits_some_item(self) -> bool:
         """Lot rules or hours restrict some item's own plan."""
-        closed_by_hours = self.is_open != (largest_by_lot_rules(self.problem) > 0)
+        closed_by_hours = self.is_open != (self.problem.by_item(largest_by_lot_rules(self.problem)) > 0)
         return bool(len(self.items.limits.levels) or closed_by_hours.any())
 
     def with_free_hours(self) -> Self:
         """The same relaxation, with λ held at 0."""
         free, price_cap = copy.copy(self), self.linear.price_cap.copy()
-        price_cap[self.hour_rows] = 0
+        price_cap[self.at.hour_rows] = 0
         free.linear = self.linear._replace(price_cap=price_cap).without_unpriced_entries()
         return free
 
@@ -109,40 +124,55 @@ class Relaxation:
         return linear.slack + summed(linear.row, linear.value * point[linear.column], len(linear.slack))
 
     def columns_of(self, arcs: Arcs) -> tuple[Indices, Matrix]:
-        """The columns that arcs consist of, and how much of each, as kinds × arcs."""
-        item, period, before, after = arcs
+        """The columns that arcs consist of, and how much of each, as variables × arcs."""
+        item, period, before, after, slot = arcs
         ahead = after - self.items.target[item, period]
         excess = after - before - self.items.limits.regular[item, period]
-        amounts = [ahead, after > before, np.maximum(-ahead, 0), np.maximum(excess, 0)]
-        return self.columns[item, :, period].T, np.array(amounts[: self.items.kinds])
+        amounts = [ahead, after > before, np.maximum(-ahead, 0), np.maximum(excess, 0)][: self.items.kinds]
+        columns = self.at.columns[item, :, period].T
+        if len(self.at.options):
+            option = np.where(slot > 0, self.at.first_option[item] + slot - 1, 0)
+            columns = np.vstack([columns, self.at.option_columns[option, :, period].T])
+            amounts += [slot > 0, np.where(slot > 0, after - before, 0.0)]
+        return columns, np.array(amounts)
 
     def point_of(self, arcs: Arcs, flow: Vector | float) -> Vector:
         columns, amounts = self.columns_of(arcs)
         return summed(columns.ravel(), (amounts * flow).ravel(), len(self.linear.cost))
 
-    def cheapest_point(self, made: Matrix, prices: Vector) -> Vector:
+    def cheapest_point(self, plans: Arcs, prices: Vector) -> Vector:
         """These plans, with each elastic column at its limit if it pays at these prices."""
-        point, elastic = self.point_of(Arcs.of_plans(made), 1.0), slice(self.columns.size, None)
+        point, elastic = self.point_of(plans, 1.0), slice(self.at.first_elastic, None)
         point[elastic] = np.where(self.rates(prices)[elastic] < 0, self.linear.elastic_limit, 0.0)
         return point
 
     def setups_of(self, point: Vector) -> Matrix:
-        """A point's fractional setups, with those of the firm lots."""
-        return np.clip(point[self.columns[:, SETUP]], 0, 1) + np.where(self.problem.fixed_lots > 0, 1.0, 0.0)
+        """By option and period: the share of a point's plans that have a lot there, firm lots included."""
+        return np.clip(point[self.at.has_lot], 0, 1) + np.where(self.problem.fixed_lots > 0, 1.0, 0.0)
+
+    def shared_setup_rates(self, prices: Vector) -> Matrix:
+        """By option and period: what a lot pays at these prices for carry-over and families."""
+        row, column, value = self.setups.of_lots
+        paid = -value * prices[self.at.setup_rows.ravel()[row]]
+        return summed(column, paid, self.at.has_lot.size).reshape(self.at.has_lot.shape)
 
     def price_vector(self, prices: Prices) -> Vector:
         vector = self.opening_prices()
-        vector[self.stock_rows], vector[self.hour_rows] = prices.item, prices.capacity
+        vector[self.at.stock_rows], vector[self.at.hour_rows] = prices.item, prices.capacity
         if self.has_lateness and prices.late is not None:
-            vector[self.late_rows] = prices.late
+            vector[self.at.late_rows] = prices.late
+        if prices.setup:
+            for rows, label in zip(self.at.setup_rows, self.setups.labels, strict=True):
+                vector[rows] = prices.setup.get(label, 0.0)
         return np.clip(vector, 0, self.linear.price_cap)
 
     def prices(self, vector: Vector) -> Prices:
-        late = vector[self.late_rows] if self.has_lateness else None
-        return Prices(vector[self.hour_rows], vector[self.stock_rows], late)
+        late = vector[self.at.late_rows] if self.has_lateness else None
+        setup = dict(zip(self.setups.labels, vector[self.at.setup_rows], strict=True))
+        return Prices(vector[self.at.hour_rows], vector[self.at.stock_rows], late, setup or None)
 
     def opening_prices(self) -> Vector:
-        """Zero γ and λ. Each Late cost is shared down the BOM in proportion to holding cost."""
+        """Zero γ, λ and μ. Each Late cost is shared down the BOM in proportion to holding cost."""
         problem, bom = self.problem, self.problem.bom
         vector = np.zeros(len(self.linear.slack))
         if self.has_lateness:
@@ -154,5 +184,5 @@ class Relaxation:
                 passed = np.isfinite(markup[bom.parent])
                 component = bom.component[passed]
                 np.minimum.at(price, component, markup[bom.parent[passed]] * holding[component])
-            vector[self.late_rows] = np.nan_to_num(price, posinf=0)[:, None]
+            vector[self.at.late_rows] = np.nan_to_num(price, posinf=0)[:, None]
         return np.minimum(vector, self.linear.price_cap)

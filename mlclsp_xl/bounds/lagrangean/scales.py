@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mlclsp_xl.bounds.lagrangean.relaxation import Relaxation
-from mlclsp_xl.bounds.single_item.wagner_whitin import SETUP
 from mlclsp_xl.model.arrays import Vector
-from mlclsp_xl.model.rules import echelon_rates
+from mlclsp_xl.model.rules import echelon_rates, typical_setup_cost
 from mlclsp_xl.model.tolerances import NOISE
 
 
@@ -30,15 +29,19 @@ def scales_of(relaxation: Relaxation) -> Scales:
     total[total <= 0] = periods
     rate = np.maximum(np.abs(echelon_rates(problem)[:, 0]), params.least_echelon_share * problem.holding_cost)
     holding = rate * total / periods
-    setup = np.maximum(problem.setup_cost, params.least_setup_share * holding)
-    cost = np.where(problem.setup_cost > 0, setup, holding)
+    setup = typical_setup_cost(problem)
+    cost = np.where(setup > 0, np.maximum(setup, params.least_setup_share * holding), holding)
     cost = np.maximum(cost, params.least_share_of_mean * cost.mean()) if cost.any() else np.ones(len(cost))
     periods_covered = np.clip(np.sqrt(2 * cost / np.maximum(holding, NOISE * cost)), 1, periods)
 
-    size, moving_cost = np.zeros(len(linear.cost)), np.ones(len(linear.cost))
-    size[relaxation.columns] = (total / periods * periods_covered)[:, None, None]
-    size[relaxation.columns[:, SETUP]] = 1
-    moving_cost[relaxation.columns] = cost[:, None, None]
+    at, setups, lot = relaxation.at, relaxation.setups, total / periods * periods_covered
+    size, moving_cost = np.zeros(len(linear.cost)), np.full(len(linear.cost), cost.mean())
+    size[at.columns], moving_cost[at.columns] = lot[:, None, None], cost[:, None, None]
+    item = problem.options.item[at.options]
+    size[at.option_columns], moving_cost[at.option_columns] = lot[item, None, None], cost[item, None, None]
+    size[at.has_lot] = size[at.first_elastic : at.first_elastic + setups.size] = 1
+    for columns in (setups.set_up, setups.carried, setups.through):
+        moving_cost[at.first_elastic + columns] = cost[problem.options.item[setups.carriable], None]
     squares = (linear.value * size[linear.column]) ** 2
     variance = np.bincount(linear.row, squares, len(linear.slack))
     response = np.bincount(linear.row, squares / moving_cost[linear.column], len(linear.slack))

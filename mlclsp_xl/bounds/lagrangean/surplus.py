@@ -3,7 +3,7 @@
 Where a surplus may pay, an item's production has no upper limit, so at any other prices the dual function is
 -∞. Let W[t] be the cost of holding a unit from t to the horizon's end: the sum of h − γ. In an open period,
 
-    W_item[t + lead time] + the price of a unit's hours  ≥  Σ_components quantity × W_component[t]
+    W_item[t + lead time] + a unit's least hours and extra cost  ≥  Σ_components quantity × W_component[t]
 """
 
 from typing import NamedTuple
@@ -47,22 +47,23 @@ class SurplusGuard:
         relaxation, order = self._relaxation, self._structure.order
         if not len(order):
             return
-        unused, hours_cost = np.zeros((2, *relaxation.problem.shape))
-        charge_hours(relaxation.problem, prices[relaxation.hour_rows], unused, hours_cost)
+        least, unused = relaxation.least, np.zeros(relaxation.problem.shape)
+        unit_cost = least.options.extra_unit_cost[:, None] + unused
+        charge_hours(least, prices[relaxation.at.hour_rows], unused, unit_cost)
         holding = self._structure.holding_cost[:, None]
-        to_the_end = np.cumsum((holding - prices[relaxation.stock_rows])[:, ::-1], axis=1)[:, ::-1].copy()
+        to_the_end = np.cumsum((holding - prices[relaxation.at.stock_rows])[:, ::-1], axis=1)[:, ::-1].copy()
         lowest = np.full_like(to_the_end, -np.inf)
-        _raise_to_lowest(self._structure, hours_cost, to_the_end, lowest)
-        _lower_components(self._structure, hours_cost, to_the_end, lowest)
+        _raise_to_lowest(self._structure, unit_cost, to_the_end, lowest)
+        _lower_components(self._structure, unit_cost, to_the_end, lowest)
         mended = holding + np.diff(to_the_end, axis=1, append=0)
         noise = ROUNDING_OF_A_SUM * (holding + np.abs(to_the_end))
-        given = prices[relaxation.stock_rows]
+        given = prices[relaxation.at.stock_rows]
         mended = np.where(np.abs(mended - given) <= noise, given, np.where(mended > noise, mended, 0.0))
-        prices[relaxation.stock_rows[order]] = mended[order]
+        prices[relaxation.at.stock_rows[order]] = mended[order]
 
 
 @kernel
-def _raise_to_lowest(bom: _Structure, hours_cost: Matrix, to_the_end: Matrix, lowest: Matrix) -> None:
+def _raise_to_lowest(bom: _Structure, unit_cost: Matrix, to_the_end: Matrix, lowest: Matrix) -> None:
     """Find the lowest W that an item's components could make up for, and lift its W to that."""
     periods = to_the_end.shape[1]
     for place in range(len(bom.order) - 1, -1, -1):
@@ -72,7 +73,7 @@ def _raise_to_lowest(bom: _Structure, hours_cost: Matrix, to_the_end: Matrix, lo
             start = period - bom.lead_time[item]
             floor -= bom.holding_cost[item]
             if start >= 0 and bom.is_open[item, start]:
-                inputs = -hours_cost[item, start]
+                inputs = -unit_cost[item, start]
                 for entry in range(bom.first_entry[item], bom.first_entry[item + 1]):
                     inputs += bom.quantity[entry] * lowest[bom.component[entry], start]
                 floor = max(floor, inputs)
@@ -81,7 +82,7 @@ def _raise_to_lowest(bom: _Structure, hours_cost: Matrix, to_the_end: Matrix, lo
 
 
 @kernel
-def _lower_components(bom: _Structure, hours_cost: Matrix, to_the_end: Matrix, lowest: Matrix) -> None:
+def _lower_components(bom: _Structure, unit_cost: Matrix, to_the_end: Matrix, lowest: Matrix) -> None:
     """Where a surplus unit would gain, take the gain off its components' W."""
     periods = to_the_end.shape[1]
     for item in bom.order:
@@ -92,7 +93,7 @@ def _lower_components(bom: _Structure, hours_cost: Matrix, to_the_end: Matrix, l
         for start in range(periods):
             if not bom.is_open[item, start]:
                 continue
-            gain = -to_the_end[item, start + bom.lead_time[item]] - hours_cost[item, start]
+            gain = -to_the_end[item, start + bom.lead_time[item]] - unit_cost[item, start]
             for entry in entries:
                 gain += bom.quantity[entry] * to_the_end[bom.component[entry], start]
             for entry in entries:

@@ -37,7 +37,7 @@ def take_box_steps(best: BestPrices, arcs: Arcs, budget: Budget, tolerance: floa
         primal = RestrictedPrimal(relaxation)
         primal.add(arcs)
         best.offer(best.prices)
-        primal.add(Arcs.of_plans(best.made))
+        primal.add(best.plans())
         while not (budget.expired or best.is_final) and width < _WIDEST:
             centre = best.prices
             reach = width * (best.scales.price + centre)
@@ -50,7 +50,7 @@ def take_box_steps(best: BestPrices, arcs: Arcs, budget: Budget, tolerance: floa
             point, added = solution.point, 0
             for share in params.line_points:
                 best.offer(centre + share * (solution.prices - centre))
-                added += primal.add(Arcs.of_plans(best.made))
+                added += primal.add(best.plans())
                 budget.spend(trial_seconds)
             if proves_optimum(best, solution, tolerance):
                 break

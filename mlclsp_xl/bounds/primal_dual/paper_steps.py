@@ -13,7 +13,6 @@ import numpy as np
 
 from mlclsp_xl.backends.highs import HighsError
 from mlclsp_xl.bounds.lagrangean.best_prices import BestPrices
-from mlclsp_xl.bounds.lagrangean.relaxation import Arcs
 from mlclsp_xl.bounds.primal_dual.optimality import PROVED, proves_optimum
 from mlclsp_xl.bounds.primal_dual.restricted_primal import RestrictedPrimal, Solution
 from mlclsp_xl.model import step_log
@@ -35,10 +34,10 @@ def take_paper_steps(best: BestPrices, budget: Budget) -> Vector:
     """
     relaxation, prices = best.relaxation, best.prices
     best.offer(prices)
-    point = relaxation.cheapest_point(best.made, prices)
+    point = relaxation.cheapest_point(best.plans(), prices)
     with suppress(HighsError):
         primal = RestrictedPrimal(relaxation)
-        primal.add(Arcs.of_plans(best.made))
+        primal.add(best.plans())
         idle = 0
         while not (budget.expired or best.is_final) and idle < relaxation.params.primal_dual.idle_steps:
             solution = _solve_on_tight_columns(best, primal, prices, budget)
@@ -79,13 +78,13 @@ def _longest_step(
     direction = np.where(np.abs(solution.prices) > ROUNDING_OF_A_PLAN, solution.prices, 0.0)
     value, slope = best.evaluate(prices), solution.objective
     step = min(_longest_allowed(best, primal, prices, direction), _LONGEST_RISE * (abs(value) + 1) / slope)
-    blocking = best.made.copy()
+    blocking = best.plans()
     for _ in range(_MOST_TRIALS):
         budget.spend(relaxation.params.work.paper_trial + relaxation.evaluation_seconds)
         trial = np.clip(prices + step * direction, 0, linear.price_cap)
         if best.evaluate(trial) >= value + step * slope * (1 - _LP_NOISE) - _BOUND_NOISE * abs(value):
             break
-        blocking = best.made.copy()
+        blocking = best.plans()
         point = relaxation.cheapest_point(blocking, trial)
         slack = relaxation.slack_at(point)
         above = linear.constant + linear.cost @ point - prices @ slack - value
@@ -96,7 +95,7 @@ def _longest_step(
     trial[trial <= ROUNDING_OF_A_PLAN * prices] = 0
     trial = np.where(trial >= linear.price_cap * (1 - ROUNDING_OF_A_PLAN), linear.price_cap, trial)
     best.offer(trial)
-    return trial, primal.add(Arcs.of_plans(blocking)) + primal.add(Arcs.of_plans(best.made))
+    return trial, primal.add(blocking) + primal.add(best.plans())
 
 
 def _longest_allowed(best: BestPrices, primal: RestrictedPrimal, prices: Vector, direction: Vector) -> float:

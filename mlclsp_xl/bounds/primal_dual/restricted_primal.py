@@ -65,8 +65,8 @@ class RestrictedPrimal:
         self._known.update(keys)
         new = Arcs(*(np.array(field) for field in zip(*keys, strict=True)))
         node_count = len(self._nodes)
-        tail = np.array([self._node(item, period - 1, before) for item, period, before, _ in keys])
-        head = np.array([self._node(item, period, after) for item, period, _, after in keys])
+        tail = np.array([self._node(item, period - 1, before) for item, period, before, _, _ in keys])
+        head = np.array([self._node(item, period, after) for item, period, _, after, _ in keys])
         self._add_rows(np.zeros(len(self._nodes) - node_count))
         own, has_head = np.arange(len(keys)), head >= 0
         signs = np.repeat([1.0, -1.0], [len(own), has_head.sum()])
@@ -160,10 +160,10 @@ class RestrictedPrimal:
     def _add_elastic_and_surplus(self) -> None:
         relaxation = self._relaxation
         elastic = np.arange(len(relaxation.linear.elastic_limit))
-        self._add_own(len(elastic), elastic, relaxation.columns.size + elastic, np.ones(len(elastic)))
+        self._add_own(len(elastic), elastic, relaxation.at.first_elastic + elastic, np.ones(len(elastic)))
         item, start = np.nonzero(relaxation.is_open & relaxation.netting.surplus_may_pay[:, None])
         own, period = np.nonzero(np.arange(len(relaxation.problem.periods)) >= start[:, None])
-        self._add_own(len(item), own, relaxation.columns[item[own], AHEAD, period], np.ones(len(own)))
+        self._add_own(len(item), own, relaxation.at.columns[item[own], AHEAD, period], np.ones(len(own)))
 
     def _add_own(self, count: int, own: Indices, column: Indices, amount: Vector, flow: Any = None) -> None:
         """New own columns, numbered from 0 in `own`. `flow` has their entries in the networks' rows."""

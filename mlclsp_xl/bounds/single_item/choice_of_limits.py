@@ -9,6 +9,7 @@ from mlclsp_xl.bounds.single_item.limited_lots import LotLimits
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.netting import Netting
 from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.rules import option_counts
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_SUM
 
 
@@ -35,7 +36,10 @@ def choose_limits(
     largest = np.where(is_open, np.inf, 0.0)
     levels = [np.zeros(0)] * item_count
     top = netting.target[:, -1] + netting.surplus
-    min_lot, max_lot = problem.lot_range
+    min_lot, max_lot = (
+        problem.lot_range[0],
+        problem.lot_range[1] * option_counts(problem),
+    )  # of all in a period
     has_overtime = problem.overtime_limit.any()
     priced_share = params.priced_limit_share_with_overtime if has_overtime else params.priced_limit_share
     for item in np.flatnonzero(is_open.any(axis=1) & (top > 0) & ((max_lot < top) | (most_levels > 0))):

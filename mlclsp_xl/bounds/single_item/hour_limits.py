@@ -1,6 +1,7 @@
 """Limits that the hours put on one item's plan, once its components' hours are counted too.
 
-An item's *embodied* hours on a resource are those of one unit and of the components that go into it.
+An item's *embodied* hours on a resource are those of one unit and of the components that go into it. Each
+item must have one option: see `with_least_options`.
 """
 
 from typing import NamedTuple

@@ -12,7 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mlclsp_xl.backends.kernels import inlined
-from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD, BEHIND, CLOSED, EXCESS, SETUP
+from mlclsp_xl.bounds.single_item.wagner_whitin import (
+    AHEAD,
+    BEHIND,
+    CLOSED,
+    EXCESS,
+    HAS_LOT,
+    QUANTITY,
+    SETUP,
+    slots_of,
+)
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.tolerances import ROUNDING_OF_A_PLAN, TOLERANCE
 
@@ -56,6 +65,8 @@ def cheapest_limited_path(
     target: Vector,
     may_fall_behind: bool,
     rates: Matrix,
+    option_rates: Matrix,
+    options: int,
     made: Vector,
     cost: Matrix,
     came_from: Indices,
@@ -74,13 +85,25 @@ def cheapest_limited_path(
         for level in range(low, high):
             new[level], source[level] = old[level], level
         largest, regular = limits.largest[item, period], limits.regular[item, period]
-        if largest > 0:
-            sizes = (limits.smallest[item] - noise, min(largest, regular) + noise)
-            _try_lots(levels[:high], low, sizes, rates[SETUP, period], 0.0, old, new, source, queue)
-        if largest > regular:
-            sizes = (max(limits.smallest[item] - noise, regular), largest + noise)
-            fixed = rates[SETUP, period] - rates[EXCESS, period] * regular
-            _try_lots(levels[:high], low, sizes, fixed, rates[EXCESS, period], old, new, source, queue)
+        for slot in slots_of(options):
+            fixed = rates[SETUP, period] + option_rates[slot, HAS_LOT, period]
+            unit, excess = option_rates[slot, QUANTITY, period], rates[EXCESS, period]
+            if largest > 0:
+                sizes = (limits.smallest[item] - noise, min(largest, regular) + noise)
+                _try_lots(levels[:high], low, sizes, fixed, unit, old, new, source, queue)
+            if largest > regular:
+                sizes = (max(limits.smallest[item] - noise, regular), largest + noise)
+                _try_lots(
+                    levels[:high],
+                    low,
+                    sizes,
+                    fixed - excess * regular,
+                    unit + excess,
+                    old,
+                    new,
+                    source,
+                    queue,
+                )
         while not may_fall_behind and low < high - 1 and levels[low] < target[period] - noise:
             low += 1
         for level in range(low, high):

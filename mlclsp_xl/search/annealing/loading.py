@@ -4,26 +4,27 @@ import numpy as np
 
 from mlclsp_xl.backends.records import Records, as_record, zero_records
 from mlclsp_xl.model import rules
-from mlclsp_xl.model.arrays import Indices, Matrix
+from mlclsp_xl.model.arrays import Indices
 from mlclsp_xl.model.explosion import exploded, over_components
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import ProblemData
-from mlclsp_xl.search.annealing.shifts import add_lots
+from mlclsp_xl.model.problem import NONE, ProblemData
+from mlclsp_xl.search.annealing.shifts import add_plan
 from mlclsp_xl.search.annealing.state import (
     BomLink,
-    Item,
-    ItemPeriod,
     Operation,
+    Option,
+    OptionPeriod,
     ResourcePeriod,
     Shift,
+    Snapshot,
     State,
     Totals,
 )
 from mlclsp_xl.search.params import DEFAULT_PARAMS, MoveParams
 
 SEEDS = 2**62
-# The undo log has room for so many shifts for each item, for each period, and besides. A longer move fails.
-_LOG_PER_ITEM, _LOG_PER_PERIOD, _LOG_BESIDES = 12, 4, 64
+# The undo log has room for so many shifts for each option, for each period, and besides. A longer move fails.
+_LOG_PER_OPTION, _LOG_PER_PERIOD, _LOG_BESIDES = 12, 4, 64
 # An item's tolerance is the lower of two lines in its volume, each a constant and a slope. The second keeps
 # it under the checker's tolerance for as long as floating point allows.
 _TOLERANCE_LINES = ((1e-10, 1e-12), (2e-7, 2e-15))
@@ -33,48 +34,84 @@ _MOST_ADDED = 1e3
 
 
 def new_state(problem: ProblemData, seed: int = 0, params: MoveParams = DEFAULT_PARAMS.moves) -> State:
-    """A state that has no plan until `load_lots` gives it one."""
-    order = problem.parents_first
+    """A state that has no plan until `load` gives it one."""
+    order = state_order(problem)
     rank = np.argsort(order)
-    items = _items(problem)[order]
-    operations, first_operation_on = _operations(problem, rank, items)
+    options = _options(problem, rank)[order]
+    operations, first_operation_on = _operations(problem, rank, options)
     totals = zero_records(Totals, 1)
     totals["random"] = np.random.default_rng(seed).integers(1, SEEDS)
-    longest_move = _LOG_PER_ITEM * len(items) + _LOG_PER_PERIOD * len(problem.periods) + _LOG_BESIDES
+    totals["has_shared_setups"] = options["has_shared_setups"].any()
+    longest_move = _LOG_PER_OPTION * len(options) + _LOG_PER_PERIOD * len(problem.periods) + _LOG_BESIDES
     return State(
-        items=items,
-        bom=_bom(problem, rank, items),
+        options=options,
+        bom=_bom(problem, rank, options),
         operations=operations,
         first_operation_on=first_operation_on,
         params=as_record(params),
-        item_period=_item_periods(problem)[order],
+        option_period=_option_periods(problem)[order],
         resource_period=_resource_periods(problem),
+        family_users=np.zeros((len(problem.family_setups.family), len(problem.periods) + 1), np.int64),
         totals=totals,
         undo_log=zero_records(Shift, longest_move),
-        repair_queue=np.zeros(len(items), np.int64),
+        repair_queue=np.zeros(len(problem.items), np.int64),
         bom_path=zero_records(Shift, problem.level.max() + 1),
     )
 
 
-def load_lots(state: State, problem: ProblemData, lots: Matrix) -> None:
+def state_order(problem: ProblemData) -> Indices:
+    """The problem's number of each of a state's options."""
+    return np.append(problem.parents_first, np.arange(len(problem.items), len(problem.options.item)))
+
+
+def snapshot_of(problem: ProblemData, plan: Plan) -> Snapshot:
+    order = state_order(problem)
+    carried = np.zeros(problem.option_shape, bool) if plan.carried is None else plan.carried[order]
+    return Snapshot(plan.option_lots[order], carried)
+
+
+def plan_of(problem: ProblemData, snapshot: Snapshot) -> Plan:
+    rank = np.argsort(state_order(problem))
+    return Plan(snapshot.lots[rank], snapshot.carried[rank])
+
+
+def take_snapshot(state: State) -> Snapshot:
+    return Snapshot(state.option_period["lot"][:, :-1].copy(), state.option_period["carried"][:, :-1].copy())
+
+
+def load(state: State, problem: ProblemData, snapshot: Snapshot) -> None:
     """Replace the state's plan, firm lots included, and derive its stock, load and cost afresh."""
-    state.item_period["lot"][:, :-1] = 0
-    state.item_period["free_stock"][:, :-1] = problem.stock_without_lots[problem.parents_first]
-    state.resource_period["excess"][:, :-1] = -problem.capacity
-    state.resource_period["excess"][:, -1] = -np.inf
-    state.totals["cost"] = add_lots(state, lots[problem.parents_first])
+    plan, loads = state.option_period, state.resource_period
+    plan["lot"][:, :-1] = 0
+    plan["free_stock"][: len(problem.items), :-1] = problem.stock_without_lots[problem.parents_first]
+    loads["excess"][:, :-1], loads["excess"][:, -1] = -problem.capacity, -np.inf
+    if state.totals["has_shared_setups"][0]:
+        plan["carried"] = plan["is_set_up"] = plan["is_counted"] = False
+        loads["set_up_for"], loads["setups"], state.family_users[:] = NONE, 0, 0
+    add_plan(state, *snapshot)
 
 
-def plan_of(problem: ProblemData, lots: Matrix) -> Plan:
-    """Lots that are in a state's order, with or without the dummy period."""
-    in_input_order = np.empty(problem.shape)
-    in_input_order[problem.parents_first] = lots[:, : len(problem.periods)]
-    return Plan(in_input_order)
+def _options(problem: ProblemData, rank: Indices) -> Records[Option]:
+    """In the problem's order, but with the state's numbers in their fields."""
+    item = problem.options.item
+    options = _items(problem)[item]
+    options["item"], options["option_count"] = rank[item], rules.option_counts(problem)[item]
+    ring = np.argsort(item, kind="stable")
+    is_last = np.diff(item[ring], append=NONE) != 0
+    options["next_option"][ring] = rank[np.where(is_last, item[ring], np.roll(ring, -1))]
+    options["setup_cost"] = rules.lot_setup_cost(problem)
+    options["kept_setup_cost"] = rules.option_setup_cost(problem) - options["setup_cost"]
+    options["has_shared_setups"] = options["can_be_carried"] = rules.can_be_carried(problem)
+    options["has_shared_setups"][rules.family_members(problem)[1]] = True
+    options["starts_set_up"] = rules.starts_set_up(problem)
+    options["family"], options["order_row"] = problem.family[item], rules.order_rows(problem)
+    options["order_cost"] = np.append(problem.family_setups.setup_cost, 0.0)[options["order_row"]]
+    return options
 
 
-def _items(problem: ProblemData) -> Records[Item]:
-    items = zero_records(Item, len(problem.items))
-    items["setup_cost"] = problem.setup_cost
+def _items(problem: ProblemData) -> Records[Option]:
+    """The fields that an item's options share."""
+    items = zero_records(Option, len(problem.items))
     items["holding_cost"] = problem.holding_cost
     items["component_holding"] = over_components(problem, problem.holding_cost)
     items["may_be_late"] = problem.may_be_late
@@ -86,19 +123,21 @@ def _items(problem: ProblemData) -> Records[Item]:
     items["lead_time"] = problem.lead_time
     items["earliest_start"] = problem.earliest_arrival - problem.lead_time
     items["repair_from"] = -1
-    own = problem.demand.sum(axis=1) + problem.safety_stock + rules.firm_quantities(problem).sum(axis=1)
+    own = problem.demand.sum(axis=1) + problem.safety_stock + rules.firm_totals(problem).sum(axis=1)
     volume = exploded(problem, own + items["smallest"])
     items["tolerance"] = np.min([constant + slope * volume for constant, slope in _TOLERANCE_LINES], axis=0)
     items["most_added"] = _MOST_ADDED * volume
     return items
 
 
-def _item_periods(problem: ProblemData) -> Records[ItemPeriod]:
-    table = zero_records(ItemPeriod, len(problem.items), len(problem.periods) + 1)
-    late = problem.may_be_late[:, None]
-    table["unit_cost"][:, :-1] = rules.holding_to_the_end(problem)
-    table["soft_demand"][:, :-1] = np.where(late, np.cumsum(problem.demand, axis=1), 0.0)
-    table["soft_floor"][:, :-1] = np.where(late, problem.stock_floor, 0.0)
+def _option_periods(problem: ProblemData) -> Records[OptionPeriod]:
+    options, late = problem.options, problem.may_be_late[:, None]
+    table, items = zero_records(OptionPeriod, len(options.item), len(problem.periods) + 1), len(problem.items)
+    table["unit_cost"][:, :-1] = (
+        rules.holding_to_the_end(problem)[options.item] + options.extra_unit_cost[:, None]
+    )
+    table["soft_demand"][:items, :-1] = np.where(late, np.cumsum(problem.demand, axis=1), 0.0)
+    table["soft_floor"][:items, :-1] = np.where(late, problem.stock_floor, 0.0)
     table["is_open"][:, :-1] = rules.open_periods(problem)
     table["lot"][:, -1], table["is_open"][:, -1] = np.inf, True
     return table
@@ -117,13 +156,13 @@ def _grouped(owner: Indices, count: int, offset: int) -> tuple[Indices, Indices]
     return np.argsort(owner, kind="stable"), starts.astype(np.int64)
 
 
-def _bom(problem: ProblemData, rank: Indices, items: Records[Item]) -> Records[BomLink]:
-    """Also tells the items where their rows are."""
-    parent, component = rank[problem.bom.parent], rank[problem.bom.component]
-    down, components = _grouped(parent, len(items), 0)
-    up, parents = _grouped(component, len(items), len(parent))
-    items["first_component"], items["end_component"] = components[:-1], components[1:]
-    items["first_parent"], items["end_parent"] = parents[:-1], parents[1:]
+def _bom(problem: ProblemData, rank: Indices, options: Records[Option]) -> Records[BomLink]:
+    """Also tells the options where their item's rows are."""
+    parent, component, item = rank[problem.bom.parent], rank[problem.bom.component], options["item"]
+    down, components = _grouped(parent, len(problem.items), 0)
+    up, parents = _grouped(component, len(problem.items), len(parent))
+    options["first_component"], options["end_component"] = components[item], components[item + 1]
+    options["first_parent"], options["end_parent"] = parents[item], parents[item + 1]
     links = zero_records(BomLink, 2 * len(parent))
     links["item"] = np.concatenate([component[down], parent[up]])
     links["quantity"] = problem.bom.quantity[np.concatenate([down, up])]
@@ -131,14 +170,27 @@ def _bom(problem: ProblemData, rank: Indices, items: Records[Item]) -> Records[B
 
 
 def _operations(
-    problem: ProblemData, rank: Indices, items: Records[Item]
+    problem: ProblemData, rank: Indices, options: Records[Option]
 ) -> tuple[Records[Operation], Indices]:
-    """Also tells the items where their rows are."""
-    routing = problem.routing
-    rows = zero_records(Operation, len(routing.option))
-    rows["item"], rows["resource"] = rank[routing.option], routing.resource
-    rows["setup_time"], rows["unit_time"] = routing.setup_time, routing.unit_time
-    by_item, starts = _grouped(rows["item"], len(items), 0)
-    by_resource, first_operation_on = _grouped(routing.resource, len(problem.resources), len(rows))
-    items["first_operation"], items["end_operation"] = starts[:-1], starts[1:]
-    return rows[np.concatenate([by_item, by_resource])], first_operation_on
+    """Also tells the options where their rows are. A family's members have only their `option`."""
+    routing, families, (family_row, member) = (
+        problem.routing,
+        problem.family_setups,
+        rules.family_members(problem),
+    )
+    count = len(routing.option)
+    rows = zero_records(Operation, count + len(member))
+    rows["option"] = rank[np.append(routing.option, member)]
+    routed = rows[np.arange(count)]
+    routed["resource"], routed["keeps_setup"] = routing.resource, problem.carry_over[routing.resource]
+    routed["setup_time"], routed["unit_time"] = rules.lot_setup_time(problem), routing.unit_time
+    routed["kept_setup_time"] = routing.setup_time - routed["setup_time"]
+    routed["family_row"] = rules.family_rows(problem)
+    routed["family_time"] = np.append(families.setup_time, 0.0)[routed["family_row"]]
+    routed["family_cost"] = np.append(families.setup_cost, 0.0)[routed["family_row"]]
+    rows[:count] = routed
+    by_option, starts = _grouped(routed["option"], len(options), 0)
+    options["first_operation"], options["end_operation"] = starts[:-1], starts[1:]
+    owner = np.append(routing.resource, len(problem.resources) + family_row)
+    by_owner, first_operation_on = _grouped(owner, len(problem.resources) + len(families.family), count)
+    return rows[np.concatenate([by_option, by_owner])], first_operation_on

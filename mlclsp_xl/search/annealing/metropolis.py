@@ -12,13 +12,13 @@ import math
 from typing import NamedTuple
 
 from mlclsp_xl.backends.kernels import inlined, kernel
-from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.tolerances import NOISE
-from mlclsp_xl.search.annealing.costs import overtime_discount
+from mlclsp_xl.search.annealing.carry_overs import repair_setups
 from mlclsp_xl.search.annealing.moves import random_move
+from mlclsp_xl.search.annealing.penalties import overtime_discount
 from mlclsp_xl.search.annealing.repairs import make_room, repair_components
 from mlclsp_xl.search.annealing.shifts import commit, undo
-from mlclsp_xl.search.annealing.state import State, period_count, random_below, uniform
+from mlclsp_xl.search.annealing.state import Snapshot, State, item_count, period_count, random_below, uniform
 
 _ABOVE_ZERO = 1e-12  # for the logarithm
 
@@ -33,18 +33,18 @@ class TemperatureStep(NamedTuple):
 
 
 @kernel
-def anneal(state: State, work: int, moves_per_round: int, step: TemperatureStep, best_lots: Matrix) -> None:
+def anneal(state: State, work: int, moves_per_round: int, step: TemperatureStep, best: Snapshot) -> None:
     """Try moves for this much work.
 
-    After a round, a feasible plan that beats `totals.best_cost` is copied to `best_lots`; on a large problem
+    After a round, a feasible plan that beats `totals.best_cost` is copied to `best`; on a large problem
     only after the last round.
     """
     totals, params = state.totals[0], state.params[0]
-    item_count, periods = len(state.items), period_count(state)
+    items, periods = item_count(state), period_count(state)
     totals.work = 0
     while totals.work < work:
         for _ in range(moves_per_round // params.moves_per_item):
-            item, first, end = random_below(state, item_count), 0, periods
+            item, first, end = random_below(state, items), 0, periods
             if step.focus > 0 and uniform(state) < step.focus:
                 overloading, period = _near_overload(state)
                 if overloading >= 0:
@@ -53,12 +53,13 @@ def anneal(state: State, work: int, moves_per_round: int, step: TemperatureStep,
             for _ in range(params.moves_per_item):
                 try_move(state, item, first + random_below(state, end - first), step.temperature)
         cost = totals.cost + adapt_penalties(state, step)
-        can_copy = state.item_period.size < params.copy_per_move * moves_per_round or totals.work >= work
+        can_copy = state.option_period.size < params.copy_per_move * moves_per_round or totals.work >= work
         if can_copy and cost < totals.best_cost - NOISE * abs(cost):
             totals.best_cost = cost
-            for item in range(item_count):
+            for option in range(len(state.options)):
                 for period in range(periods):
-                    best_lots[item, period] = state.item_period[item, period].lot
+                    here = state.option_period[option, period]
+                    best.lots[option, period], best.carried[option, period] = here.lot, here.carried
 
 
 @kernel
@@ -81,7 +82,8 @@ def try_move(state: State, item: int, period: int, temperature: float) -> None:
     if not random_move(state, item, period):
         return
     threshold = -temperature * math.log(uniform(state) + _ABOVE_ZERO)
-    if repair_components(state, _component_weight(state)):
+    is_supplied = repair_components(state, _component_weight(state))
+    if is_supplied and (not totals.has_shared_setups or repair_setups(state)):
         # Other items can take a new penalty away by making room, but hardly a cost.
         may_pass = totals.cost_change + min(totals.penalty_change, 0.0) <= threshold
         if (
@@ -134,11 +136,11 @@ def _near_overload(state: State) -> tuple[int, int]:
         period = random_below(state, period_count(state))
         first, end = state.first_operation_on[resource], state.first_operation_on[resource + 1]
         if state.resource_period[resource, period].excess > NOISE and first < end:
-            item = state.operations[first + random_below(state, end - first)].item
-            record = state.items[item]
+            item = state.options[state.operations[first + random_below(state, end - first)].option].item
+            record = state.options[item]
             while record.first_parent < record.end_parent and uniform(state) < params.overload_parent:
                 row = record.first_parent + random_below(state, record.end_parent - record.first_parent)
                 item, period = state.bom[row].item, period + record.lead_time
-                record = state.items[item]
+                record = state.options[item]
             return item, period
     return -1, -1

@@ -20,14 +20,16 @@ from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
-from mlclsp_xl.search.annealing.loading import load_lots, new_state, plan_of
+from mlclsp_xl.model.rules import typical_setup_cost
+from mlclsp_xl.search.annealing.loading import load, new_state, plan_of, snapshot_of, take_snapshot
 from mlclsp_xl.search.annealing.metropolis import TemperatureStep, anneal, energy
+from mlclsp_xl.search.annealing.state import Snapshot
 from mlclsp_xl.search.params import DEFAULT_PARAMS, AnnealingParams, Cooling, SearchParams
 
 
 class _Replica(NamedTuple):
     energy: float
-    plan: Plan
+    plan: Snapshot
     penalties: Matrix
 
 
@@ -56,11 +58,11 @@ class Annealer:
         self._problem, self._params, self._work = problem, params.annealing, params.work
         self._state = state = new_state(problem, seed, params.moves)
         self._capacity_prices = capacity_prices
-        self._best_lots = np.zeros(problem.shape)
+        self._best = take_snapshot(state)
         own = self._params
         shortest, longest = own.round_range
         for_resources = own.round_per_resource_period * state.resource_period.size
-        for_items = min(state.item_period.size, own.round_for_item_periods)
+        for_items = min(state.option_period.size, own.round_for_item_periods)
         self._moves_per_round = min(max(for_resources, for_items, shortest), longest)
         self._setup_scale, self._largest_scale = _cost_scales(problem, own)
         self._lot_hours = _typical_lot_hours(problem)[:, None]
@@ -80,7 +82,7 @@ class Annealer:
         opening[:, :-1] += np.maximum(self._capacity_prices, penalties)
         state.totals["best_cost"] = np.inf
         size = population_size(problem, budget.seconds, params)
-        population = [_Replica(0.0, start, opening)] * size
+        population = [_Replica(0.0, snapshot_of(problem, start), opening)] * size
         samples = list(params.sampled_at)
         while not budget.expired:
             done = budget.used / budget.seconds
@@ -94,12 +96,12 @@ class Annealer:
                 population = population[: size - culled] + population[:culled]
             if samples and budget.used > samples[0] * budget.seconds and not budget.expired:
                 del samples[0]
-                yield population[0].plan
+                yield plan_of(problem, population[0].plan)
         if math.isfinite(state.totals["best_cost"][0]):
-            yield plan_of(problem, self._best_lots)
+            yield plan_of(problem, self._best)
             if budget.stopped():  # on a large plant each plan takes a while to check
                 return
-        yield population[0].plan
+        yield plan_of(problem, population[0].plan)
 
     def _cool(self, replica: _Replica, cooling: Cooling, stage: _Stage, whole: Budget) -> _Replica:
         """One replica's share of a stage."""
@@ -107,21 +109,21 @@ class Annealer:
         budget, speed = whole.part(stage.seconds), self._work.annealing_per_second
         work = int(np.clip(stage.run_seconds / params.temperature_steps, *params.step_seconds) * speed)
         rounds = max(stage.run_seconds * speed / self._work.annealing_per_move / self._moves_per_round, 1)
-        load_lots(state, problem, replica.plan.option_lots)
+        load(state, problem, replica.plan)
         state.resource_period["penalty"] = replica.penalties
         energies: list[float] = []
         while not (energies and budget.expired):
             done = min(stage.done + budget.used / stage.run_seconds, 1.0)
-            anneal(state, work, self._moves_per_round, self._set_step(cooling, done, rounds), self._best_lots)
+            anneal(state, work, self._moves_per_round, self._set_step(cooling, done, rounds), self._best)
             budget.spend(state.totals["work"][0] / speed)
             energies.append(energy(state))
             if done <= cooling.quench_from:
                 self.penalties = state.resource_period["penalty"][:, :-1].copy()
             if len(energies) % params.steps_between_reloads == 0:
-                load_lots(state, problem, plan_of(problem, state.item_period["lot"]).option_lots)
+                load(state, problem, take_snapshot(state))
         return _Replica(
             params.inertia * replica.energy + fmean(energies),
-            plan_of(problem, state.item_period["lot"]),
+            take_snapshot(state),
             state.resource_period["penalty"].copy(),
         )
 
@@ -162,7 +164,7 @@ def _cost_scales(problem: ProblemData, params: AnnealingParams) -> tuple[float, 
     """What a move typically gains or loses: a setup; and at most, a period's demand that waits a while."""
     rate = problem.demand.mean(axis=1)
     holding = params.least_holding_scale * (problem.holding_cost * rate).mean()
-    setup = max(problem.setup_cost.mean(), holding) or 1.0
+    setup = max(typical_setup_cost(problem).mean(), holding) or 1.0
     waits = problem.may_be_late & (rate > 0)
     waiting = params.waiting_periods * (problem.late_cost[waits] * rate[waits]).mean() if waits.any() else 0.0
     return float(setup), float(max(setup, waiting))

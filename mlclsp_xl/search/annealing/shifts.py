@@ -1,55 +1,82 @@
 """The only functions that change the plan in a state.
 
-Every move is made of *shifts*: part of a lot goes to another period. Each is logged until the move is
-committed or undone.
+Every move is made of *shifts*: part of a lot goes to another period or option. Each is logged, as is each
+change of a carry-over, until the move is committed or undone.
 """
 
-from mlclsp_xl.backends.kernels import inlined, kernel
-from mlclsp_xl.model.arrays import Matrix
-from mlclsp_xl.search.annealing.costs import (
-    lateness_change,
-    own_cost_change,
-    penalty_change,
-    setup_change,
-    total_lateness,
-)
-from mlclsp_xl.search.annealing.quantities import lot_hours
-from mlclsp_xl.search.annealing.state import State, dummy_period, period_count
+from mlclsp_xl.backends.kernels import inlined, kernel, subroutine
+from mlclsp_xl.model.arrays import Mask, Matrix
+from mlclsp_xl.search.annealing.costs import lateness_change, lot_setup_cost, own_cost_change, total_lateness
+from mlclsp_xl.search.annealing.penalties import penalty_change
+from mlclsp_xl.search.annealing.quantities import allowed_quantity, lot_hours, postponable
+from mlclsp_xl.search.annealing.setups import toggle_carry_over, update_setups
+from mlclsp_xl.search.annealing.state import State, dummy_period, item_count, period_count
 
 
 @inlined
-def shift(state: State, item: int, source: int, target: int, quantity: float) -> bool:
-    """Make a shift, log it, and queue the components for repair. False if there is none to make."""
-    record, totals = state.items[item], state.totals[0]
+def try_shift(
+    state: State, option: int, source: int, other: int, target: int, wanted: float, round_up: bool
+) -> bool:
+    """Shift the nearest quantity that the lot rules allow, unless the item would then run short."""
+    if min(source, target) < 0 or (source == target and option == other):
+        return False
+    if not state.option_period[other, target].is_open:
+        return False
+    quantity = allowed_quantity(state, option, source, other, target, wanted, round_up)
+    if quantity <= 0:
+        return False
+    tolerance = state.options[option].tolerance
+    if target > source and quantity > postponable(state, option, source, target, False) + tolerance:
+        return False
+    return shift(state, option, source, other, target, quantity)
+
+
+@inlined
+def shift(state: State, option: int, source: int, other: int, target: int, quantity: float) -> bool:
+    """Make a shift, log it, and queue the components for repair. False if there is none to make.
+
+    `other` is the option that takes the quantity, and mostly the same.
+    """
+    record, totals = state.options[option], state.totals[0]
     if quantity <= 0 or totals.shifts == len(state.undo_log):
         return False
-    giver, taker = state.item_period[item, source], state.item_period[item, target]
+    giver, taker = state.option_period[option, source], state.option_period[other, target]
     entry = state.undo_log[totals.shifts]
-    entry.item, entry.source, entry.target = item, source, target
+    entry.option, entry.source, entry.other, entry.target = option, source, other, target
     entry.quantity, entry.source_lot, entry.target_lot = quantity, giver.lot, taker.lot
     totals.shifts += 1
     totals.work += state.params[0].shift_work + record.end_component - record.first_component
-    totals.cost_change += own_cost_change(state, item, source, target, quantity)
-    for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
-        left = state.resource_period[operation.resource, source]
-        entered = state.resource_period[operation.resource, target]
-        freed = lot_hours(operation, quantity, giver.lot == quantity)
-        taken = lot_hours(operation, quantity, taker.lot == 0)
-        totals.penalty_change += penalty_change(left, -freed) + penalty_change(entered, taken)
-        left.excess -= freed
-        entered.excess += taken
+    totals.cost_change += own_cost_change(state, option, source, other, target, quantity)
+    freed = _add_load(state, option, source, quantity, -1.0, giver.lot == quantity)
+    totals.penalty_change += freed + _add_load(state, other, target, quantity, 1.0, taker.lot == 0)
     first, end = min(source, target), max(source, target)
     for row in range(record.first_component, record.end_component):
         link = state.bom[row]
-        _queue_for_repair(state, link.item, first, end)
-        if state.items[link.item].may_be_late:
+        if first < end:
+            _queue_for_repair(state, link.item, first, end)
+        if state.options[link.item].may_be_late:
             gain = link.quantity * (quantity if target > source else -quantity)
             totals.cost_change += lateness_change(state, link.item, first, end, gain)
-    _move_stock(state, item, source, target, quantity)
+    _move_stock(state, record.item, source, target, quantity)
     giver.lot -= quantity
     taker.lot += quantity
     return True
+
+
+@subroutine
+def set_carried(state: State, option: int, period: int, carried: bool) -> None:
+    """Make or release a carry-over, and log that. Does nothing once the log is full."""
+    totals = state.totals[0]
+    if state.option_period[option, period].carried == carried or totals.shifts == len(state.undo_log):
+        return
+    entry = state.undo_log[totals.shifts]
+    entry.option, entry.source, entry.other, entry.target = option, period, option, period
+    entry.quantity = 0.0
+    entry.source_lot = entry.target_lot = state.option_period[option, period].lot
+    totals.shifts += 1
+    toggle_carry_over(state, option, period)
+    for each in (period - 1, period):
+        update_setups(state, option, each)
 
 
 @inlined
@@ -57,80 +84,119 @@ def commit(state: State) -> None:
     totals = state.totals[0]
     totals.cost += totals.cost_change
     totals.cost_change = totals.penalty_change = 0.0
-    totals.shifts = 0
+    totals.shifts = totals.repaired = 0
 
 
 @inlined
 def undo(state: State) -> None:
-    """Take back every shift since the last commit."""
+    """Take back every change since the last commit."""
     totals = state.totals[0]
     for place in range(totals.queued):
-        state.items[state.repair_queue[place]].repair_from = -1
+        state.options[state.repair_queue[place]].repair_from = -1
     for place in range(totals.shifts - 1, -1, -1):
         entry = state.undo_log[place]
-        record, quantity = state.items[entry.item], entry.quantity
-        state.item_period[entry.item, entry.source].lot = entry.source_lot
-        state.item_period[entry.item, entry.target].lot = entry.target_lot
-        _move_stock(state, entry.item, entry.target, entry.source, quantity)
-        for row in range(record.first_operation, record.end_operation):
-            operation = state.operations[row]
-            freed = lot_hours(operation, quantity, entry.source_lot == quantity)
-            taken = lot_hours(operation, quantity, entry.target_lot == 0)
-            state.resource_period[operation.resource, entry.source].excess += freed
-            state.resource_period[operation.resource, entry.target].excess -= taken
+        quantity = entry.quantity
+        if quantity > 0:
+            state.option_period[entry.option, entry.source].lot = entry.source_lot
+            state.option_period[entry.other, entry.target].lot = entry.target_lot
+            _move_stock(state, state.options[entry.option].item, entry.target, entry.source, quantity)
+            _add_load(state, entry.other, entry.target, quantity, -1.0, entry.target_lot == 0)
+            _add_load(state, entry.option, entry.source, quantity, 1.0, entry.source_lot == quantity)
+    if totals.has_shared_setups:
+        _undo_setups(state)
     totals.cost_change = totals.penalty_change = 0.0
-    totals.shifts = totals.queued = 0
+    totals.shifts = totals.repaired = totals.queued = 0
+
+
+@subroutine
+def _undo_setups(state: State) -> None:
+    """Once the lots are back, and then the carry-overs, the setups follow from them."""
+    count = state.totals[0].shifts
+    for place in range(count - 1, -1, -1):
+        entry = state.undo_log[place]
+        if entry.quantity == 0:
+            toggle_carry_over(state, entry.option, entry.target)
+    for place in range(count):
+        entry = state.undo_log[place]
+        if entry.quantity == 0:
+            for period in (entry.target - 1, entry.target):
+                update_setups(state, entry.option, period)
+            continue
+        if entry.source_lot == entry.quantity:
+            update_setups(state, entry.option, entry.source)
+        if entry.target_lot == 0:
+            update_setups(state, entry.other, entry.target)
 
 
 @inlined
-def add_production(state: State, item: int, period: int, quantity: float) -> None:
-    """Make more in a period, with nothing logged, costed or repaired."""
-    record, here = state.items[item], state.item_period[item, period]
-    for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
-        state.resource_period[operation.resource, period].excess += lot_hours(
-            operation, quantity, here.lot == 0
-        )
+def add_production(state: State, option: int, period: int, quantity: float) -> None:
+    """Make more in a period, with nothing logged or repaired."""
+    here = state.option_period[option, period]
+    _add_load(state, option, period, quantity, 1.0, here.lot == 0)
     here.lot += quantity
-    _move_stock(state, item, dummy_period(state), period, quantity)
+    _move_stock(state, state.options[option].item, dummy_period(state), period, quantity)
+    if state.options[option].has_shared_setups:
+        update_setups(state, option, period)
 
 
 @kernel
-def add_lots(state: State, lots: Matrix) -> float:
-    """Add lots as they are, and return the cost of the whole plan."""
-    for item in range(len(state.items)):
-        for period in range(period_count(state)):
-            if lots[item, period] > 0:
-                add_production(state, item, period, lots[item, period])
-    cost = 0.0
-    for item in range(len(state.items)):
-        record = state.items[item]
-        for period in range(period_count(state)):
-            here = state.item_period[item, period]
-            cost += here.unit_cost * here.lot + setup_change(record, here.lot > 0, False)
-        if record.may_be_late:
-            cost += total_lateness(state, item, 0, 0, 0.0)
-    return cost
+def add_plan(state: State, lots: Matrix, carried: Mask) -> None:
+    """Add lots and carry-overs, as they are, to a state that has none, and work out the cost."""
+    totals, periods = state.totals[0], period_count(state)
+    totals.cost = totals.cost_change = 0.0
+    for option in range(len(state.options)):
+        for period in range(periods):
+            if lots[option, period] > 0:
+                add_production(state, option, period, lots[option, period])
+            if carried[option, period]:
+                set_carried(state, option, period, True)
+                totals.shifts = 0
+    for option in range(len(state.options)):
+        record = state.options[option]
+        for period in range(periods):
+            here = state.option_period[option, period]
+            totals.cost += here.unit_cost * here.lot + lot_setup_cost(record, here.lot > 0)
+        if record.may_be_late and option < item_count(state):
+            totals.cost += total_lateness(state, option, 0, 0, 0.0)
+    commit(state)
+
+
+@inlined
+def _add_load(state: State, option: int, period: int, quantity: float, sign: float, whole: bool) -> float:
+    """The lot grows (1) or shrinks (-1) by a quantity, which may be the `whole` of it.
+
+    Returns the change in penalty.
+    """
+    record, change = state.options[option], 0.0
+    for row in range(record.first_operation, record.end_operation):
+        operation = state.operations[row]
+        load, hours = (
+            state.resource_period[operation.resource, period],
+            sign * lot_hours(operation, quantity, whole),
+        )
+        change += penalty_change(load, hours)
+        load.excess += hours
+    return change
 
 
 @inlined
 def _move_stock(state: State, item: int, source: int, target: int, quantity: float) -> None:
     """Between the two periods, the item's stock changes one way and its components' the other."""
-    record = state.items[item]
+    record = state.options[item]
     first, end = min(source, target), max(source, target)
     gain = quantity if target < source else -quantity
     for period in range(first + record.lead_time, min(end + record.lead_time, period_count(state))):
-        state.item_period[item, period].free_stock += gain
+        state.option_period[item, period].free_stock += gain
     for row in range(record.first_component, record.end_component):
         link = state.bom[row]
         for period in range(first, end):
-            state.item_period[link.item, period].free_stock -= gain * link.quantity
+            state.option_period[link.item, period].free_stock -= gain * link.quantity
 
 
 @inlined
 def _queue_for_repair(state: State, item: int, first: int, end: int) -> None:
     """The queue stays sorted, so that an item is repaired only after all its parents."""
-    record, totals = state.items[item], state.totals[0]
+    record, totals = state.options[item], state.totals[0]
     if record.repair_from >= 0:
         record.repair_from, record.repair_to = min(record.repair_from, first), max(record.repair_to, end)
         return

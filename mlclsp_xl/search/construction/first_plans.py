@@ -4,19 +4,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from mlclsp_xl.bounds.lp_bound import DualSolution
 from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices, Matrix
 from mlclsp_xl.model.checker import CheckedPlan
+from mlclsp_xl.model.explosion import exploded
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
-from mlclsp_xl.model.result import Prices
-from mlclsp_xl.search.annealing.loading import load_lots, new_state, plan_of
-from mlclsp_xl.search.construction.mrp import TABLE_ROWS, explode, run_what_fits
+from mlclsp_xl.search.annealing.carry_overs import carry_greedily
+from mlclsp_xl.search.annealing.loading import (
+    load,
+    new_state,
+    plan_of,
+    snapshot_of,
+    state_order,
+    take_snapshot,
+)
+from mlclsp_xl.search.construction.mrp import TABLE_ROWS, Choice, explode, run_what_fits
 from mlclsp_xl.search.rounding import rounded_plan
 
 
 def lot_for_lot(problem: ProblemData) -> CheckedPlan:
-    """MRP, blind to capacity. Demand that may wait does so only if lead times leave no choice."""
+    """MRP on first options, blind to capacity. Demand waits only if it may, and lead times force it to."""
     plan = _mrp(problem, first_served=0)
     if plan.material_feasible or not problem.may_be_late.any():
         return plan
@@ -28,47 +37,67 @@ def bare_minimum(problem: ProblemData) -> CheckedPlan:
     return _mrp(problem, first_served=len(problem.periods))
 
 
-def priced_plan(problem: ProblemData, prices: Prices, paid_setups: Matrix) -> CheckedPlan:
+def priced_plan(dual: DualSolution, trust: float) -> CheckedPlan:
     """A Lagrangean heuristic: each item's Wagner-Whitin lots for its parents' lots, at the dual prices.
 
-        setup cost = (own + λ × setup hours) × (1 − paid share)
-        unit cost  = holding to the end + λ × unit hours + Σ_components quantity × γ from then on
+        setup cost = (own + λ × setup hours + μ) × (1 − trust × the LP's fractional setup)
+        unit cost  = holding to the end + extra + λ × unit hours + Σ_components quantity × γ from then on
 
-    The share `paid_setups` of each setup counts as paid already, which draws lots to those periods.
+    So part of each setup counts as paid already, which draws lots to the LP's periods and options.
     """
-    setup_cost = problem.setup_cost[:, None] + np.zeros(problem.shape)
-    unit_cost = rules.holding_to_the_end(problem)
+    problem, prices = dual.bounds.problem, dual.bounds.prices
+    item, bom = problem.options.item, problem.bom
+    setup_cost = rules.lot_setup_cost(problem)[:, None] + dual.shared_setup_rates
+    unit_cost = rules.holding_to_the_end(problem)[item] + problem.options.extra_unit_cost[:, None]
     rules.charge_hours(problem, prices.capacity, setup_cost, unit_cost)
-    setup_cost *= 1 - paid_setups
+    setup_cost *= 1 - trust * dual.setups
+    chosen = _cheapest_options(problem, setup_cost, unit_cost)
+    setup_cost, unit_cost = (np.take_along_axis(each, chosen, axis=0) for each in (setup_cost, unit_cost))
     from_then_on = np.cumsum(prices.item[:, ::-1], axis=1)[:, ::-1]
-    bom = problem.bom
     np.add.at(unit_cost, bom.parent, bom.quantity[:, None] * from_then_on[bom.component])
-    return _mrp(problem, problem.earliest_arrival[:, None], (setup_cost, unit_cost))
+    return _mrp(problem, problem.earliest_arrival[:, None], Choice(chosen, setup_cost, unit_cost))
+
+
+def _cheapest_options(problem: ProblemData, setup_cost: Matrix, unit_cost: Matrix) -> Indices:
+    """By item and period, for a lot of a period's mean requirement."""
+    item, count = problem.options.item, len(problem.items)
+    cost = setup_cost + unit_cost * exploded(problem, problem.demand.mean(axis=1))[item, None]
+    chosen, least = np.indices(problem.shape)[0], cost[:count]
+    for option in range(count, len(item)):
+        is_cheaper = cost[option] < least[item[option]]
+        chosen[item[option], is_cheaper], least[item[option], is_cheaper] = option, cost[option, is_cheaper]
+    return chosen
 
 
 def runnable_part(problem: ProblemData, plan: Plan, *, catch_up: bool = False) -> CheckedPlan:
-    """The plan, cut to what the plant's hours and components allow; to `catch_up`, put off instead."""
+    """The plan, cut to what the plant's hours and components allow; to `catch_up`, put off instead.
+
+    It has no carry-overs.
+    """
     shop_floor = replace(
         problem,
         demand=np.zeros(problem.shape),
         safety_stock=np.zeros(len(problem.items)),
         capacity=problem.capacity + problem.overtime_limit[:, None],
     )
-    state, order = new_state(problem), problem.parents_first
-    load_lots(state, shop_floor, np.zeros(problem.shape))
+    state, order = new_state(problem), state_order(problem)
+    load(state, shop_floor, take_snapshot(state))
     run_what_fits(state, plan.option_lots[order], rules.firm_quantities(problem)[order], catch_up)
-    return rounded_plan(problem, plan_of(problem, state.item_period["lot"]))
+    return rounded_plan(problem, plan_of(problem, take_snapshot(state)))
 
 
-def _mrp(
-    problem: ProblemData, first_served: int | Indices, costs: tuple[Matrix, Matrix] | None = None
-) -> CheckedPlan:
-    """Demand that may wait is served from `first_served` on. Setup and unit `costs` batch the lots."""
+def _mrp(problem: ProblemData, first_served: int | Indices, priced: Choice | None = None) -> CheckedPlan:
+    """Demand that may wait is served from `first_served` on. A `priced` choice batches the lots."""
     state, order = new_state(problem), problem.parents_first
-    load_lots(state, problem, rules.firm_quantities(problem))
+    load(state, problem, snapshot_of(problem, Plan(rules.firm_quantities(problem))))
     served = problem.may_be_late[:, None] & (np.arange(len(problem.periods)) >= first_served)
     wanted = np.where(served, np.cumsum(problem.demand, axis=1) + problem.stock_floor, 0.0)
-    setup_cost, unit_cost = costs or np.zeros((2, *problem.shape))
-    table = np.zeros((TABLE_ROWS, len(problem.periods) + 1))
-    explode(state, wanted[order], costs is not None, setup_cost[order], unit_cost[order], table)
-    return rounded_plan(problem, plan_of(problem, state.item_period["lot"]))
+    option, setup_cost, unit_cost = priced or Choice(
+        np.indices(problem.shape)[0], *np.zeros((2, *problem.shape))
+    )
+    choice = Choice(np.argsort(state_order(problem))[option[order]], setup_cost[order], unit_cost[order])
+    explode(
+        state, wanted[order], choice, priced is not None, np.zeros((TABLE_ROWS, len(problem.periods) + 1))
+    )
+    carry_greedily(state)
+    return rounded_plan(problem, plan_of(problem, take_snapshot(state)))

@@ -1,4 +1,4 @@
-"""How large a lot need ever be: the big M of the MILP. Too small a value would make its bound invalid."""
+"""How large each option's lot need ever be: the big M. Too small a value would make a bound invalid."""
 
 import math
 from fractions import Fraction
@@ -22,15 +22,15 @@ def fitting_lots(problem: ProblemData) -> Matrix:
     Unlike `rules.largest_by_hours` it grants no tolerance, which HiGHS would spend on top of its own.
     """
     fits = rules.largest_lots(problem, problem.capacity + problem.overtime_limit[:, None])
-    return np.where(fits >= problem.lot_range[0][:, None] * (1 - NOISE), fits, 0.0)
+    return np.where(fits >= problem.lot_range[0][problem.options.item, None] * (1 - NOISE), fits, 0.0)
 
 
 def needed_lots(problem: ProblemData, surplus: Vector | float = 0.0) -> Matrix:
     """Limits that some plan keeps, if any plan exists, and that leave room for this much surplus."""
     own = problem.demand.sum(axis=1) + problem.safety_stock + problem.lot_range[0] + problem.lot_multiple
-    firm = rules.firm_quantities(problem).sum(axis=1)
+    firm = rules.firm_totals(problem).sum(axis=1)
     most = exploded(problem, own + surplus + firm) - firm
-    return np.minimum(fitting_lots(problem), most[:, None])
+    return np.minimum(fitting_lots(problem), most[problem.options.item, None])
 
 
 def optimal_lots(problem: ProblemData, known_cost: float) -> Matrix:
@@ -40,12 +40,13 @@ def optimal_lots(problem: ProblemData, known_cost: float) -> Matrix:
     netting = net_requirements(problem, fits)
     made_before = np.pad(_surely_made(netting)[:, :-1], ((0, 0), (1, 0)))
     remaining = (netting.target[:, -1] + netting.surplus)[:, None] - made_before
-    limits = np.minimum(fits, remaining * (1 + ROUNDING_OF_A_PLAN))
+    limits = np.minimum(fits, remaining[problem.options.item] * (1 + ROUNDING_OF_A_PLAN))
     if netting.surplus_may_pay.any():
         with np.errstate(divide="ignore"):
             affordable = max(known_cost, NOISE) / problem.holding_cost
         surplus = np.where(netting.surplus_may_pay, np.minimum(affordable, _useful_surplus(problem)), 0.0)
-        limits[netting.surplus_may_pay] = needed_lots(problem, surplus)[netting.surplus_may_pay]
+        may_pay = netting.surplus_may_pay[problem.options.item]
+        limits[may_pay] = needed_lots(problem, surplus)[may_pay]
     return limits
 
 
@@ -63,9 +64,9 @@ def _useful_surplus(problem: ProblemData) -> Vector:
 
     Beyond that, a whole batch of the surplus could be dropped together with the components made for it.
     """
-    periods = len(problem.periods)
+    most_lots = len(problem.periods) * rules.option_counts(problem)
     given = rules.given_supply(problem)
-    locked = given + problem.safety_stock + periods * problem.lot_range[0]
+    locked = given + problem.safety_stock + most_lots * problem.lot_range[0]
     useful = np.zeros(len(given))
     batch = [_fraction(multiple) for multiple in problem.lot_multiple]
     paths = np.ones(len(given))
@@ -75,7 +76,7 @@ def _useful_surplus(problem: ProblemData) -> Vector:
             useful[item] += (locked[component] + useful[component]) / quantity
             batch[item] = _common_multiple(batch[item], batch[component] / _fraction(quantity))
             paths[item] += paths[component]
-        useful[item] += periods * paths[item] * float(min(batch[item], _LARGEST_BATCH))
+        useful[item] += most_lots.max() * paths[item] * float(min(batch[item], _LARGEST_BATCH))
     return useful
 
 

@@ -27,7 +27,9 @@ def fix_and_optimise(
     least = objective[objective < 0] @ milp.upper[objective < 0]
     while not budget.expired and objective @ values > least + NOISE:
         avoidable = objective * (values - np.where(objective < 0, milp.upper, 0))
-        share = avoidable[milp.columns].sum(axis=0).clip(0).ravel()
+        of_lots = milp.problem.by_item(avoidable[milp.lot] + avoidable[milp.has_lot])
+        share = sum((avoidable[each] for each in (milp.stock, milp.backlog, milp.dip, milp.lost)), of_lots)
+        share = share.clip(0).ravel()
         share = share + share.mean() * params.even_share + ROUNDING_OF_A_PLAN
         item, period = divmod(
             int(random.choice(len(share), p=share / share.sum())), len(milp.problem.periods)

@@ -10,35 +10,27 @@ With L the lead time, q the BOM quantity, and a and b a routing row's setup and 
     setup     smallest lot × y ≤ x ≤ M y,   y ∈ {0, 1}
     floor     stock + dip ≥ safety stock
 
+x and y are by option. Carry-over and families add the rows and columns of `SetupRows`, whose Y is y.
+
 It is built whole. A step then fixes the columns that it keeps; see `subproblem`.
 """
 
-from enum import IntEnum
+import math
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from mlclsp_xl.model import rules
-from mlclsp_xl.model.arrays import Indices, Matrix, Vector
+from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.setup_rows import SetupRows
 from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.search.params import DEFAULT_PARAMS, SearchParams
 
 _LEAST_COEFFICIENT = 1e-3  # a smaller M or requirement is too near HiGHS' tolerances
-
-
-class Kind(IntEnum):
-    """The kinds of column that each item has in each period. Overtime and the rest follow them all."""
-
-    LOT = 0  # in batches where the item has a Lot multiple
-    SETUP = 1
-    STOCK = 2
-    BACKLOG = 3
-    DIP = 4  # under the safety stock
-    LOST = 5
 
 
 class Milp:
@@ -58,20 +50,24 @@ class Milp:
         required: Matrix | None = None,
     ) -> None:
         self.problem, self.params = problem, params
-        item_columns = len(Kind) * problem.demand.size
-        self.columns = np.arange(item_columns).reshape(len(Kind), *problem.shape)
-        self.overtime = item_columns + np.arange(problem.capacity.size).reshape(problem.capacity.shape)
-        self.size = item_columns + problem.capacity.size
+        self.size = 0
+        # By option and period. A lot is in batches where the item has a Lot multiple.
+        self.lot, self.has_lot = self._new_columns(2, *problem.option_shape)
+        # By item and period. A dip is under the safety stock.
+        self.stock, self.backlog, self.dip, self.lost = self._new_columns(4, *problem.shape)
+        self.overtime = self._new_columns(*problem.capacity.shape)
         required = np.zeros(problem.shape) if required is None else required
         self._has_requirements = required[:, -1] > 0
         self._required = required[self._has_requirements]
-        self._ahead = self.size + np.arange(self._required.size).reshape(self._required.shape)
-        self.size += self._ahead.size
+        self._ahead = self._new_columns(*self._required.shape)
+        self.setups = SetupRows(problem)
+        self.shared = self._new_columns(self.setups.size)  # the columns of `setups`
+        self._item = item = problem.options.item
         self._firm = rules.firm_quantities(problem)
         self._is_new = self._firm == 0
-        self._in_batches = (problem.lot_multiple[:, None] > 0) & self._is_new
-        self._batch = np.where(self._in_batches, problem.lot_multiple[:, None], 1.0)
-        least_m = np.minimum(_LEAST_COEFFICIENT, problem.max_lot[:, None])  # a larger M is always safe
+        self._in_batches = (problem.lot_multiple[item, None] > 0) & self._is_new
+        self._batch = np.where(self._in_batches, problem.lot_multiple[item, None], 1.0)
+        least_m = np.minimum(_LEAST_COEFFICIENT, problem.max_lot[item, None])  # a larger M is always safe
         largest_lot = np.where(largest_lot > 0, np.maximum(largest_lot, least_m), 0.0)
         largest_lot = np.where(self._is_new, largest_lot, self._firm)
         self._set_columns(largest_lot, elastic)
@@ -82,6 +78,7 @@ class Milp:
         self._add_setups(largest_lot)
         self._add_floors()
         self._add_valid_inequalities()
+        self._add_shared_setups()
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         self.row_lower, self.row_upper = map(np.concatenate, zip(*self._row_ranges, strict=True))
         self.matrix = sparse.csc_array((values, (rows, columns)), shape=(len(self.row_lower), self.size))
@@ -89,49 +86,74 @@ class Milp:
         self._entries.clear()
 
     def values_of(self, plan: CheckedPlan) -> Vector:
-        batches = plan.lots / self._batch
-        by_kind = [
+        problem, batches = self.problem, plan.option_lots / self._batch
+        made = np.cumsum(problem.by_item(np.where(self._is_new, plan.option_lots, 0.0)), axis=1)
+        in_order = [
             np.where(self._in_batches, np.round(batches), batches),
-            plan.setups,
+            plan.option_lots > 0,
             plan.stock,
             plan.backlog,
-            np.maximum(self.problem.stock_floor - plan.stock, 0),
-            np.where(self.problem.may_be_late[:, None], 0.0, plan.unmet),
+            np.maximum(problem.stock_floor - plan.stock, 0),
+            np.where(problem.may_be_late[:, None], 0.0, plan.unmet),
+            plan.overtime_hours,
+            np.maximum(made[self._has_requirements] - self._required, 0),
+            self.setups.values_of(plan.setups, plan.carried, plan.family_setups),
         ]
-        made = np.cumsum(np.where(self._is_new, plan.lots, 0.0)[self._has_requirements], axis=1)
-        ahead = np.maximum(made - self._required, 0)
-        values = np.concatenate([np.ravel(by_kind), plan.overtime_hours.ravel(), ahead.ravel()])
+        values = np.concatenate([each.ravel() for each in in_order])
         return np.where(self.lower == self.upper, self.lower, values)
 
-    def plan_of(self, values: Vector) -> Plan:
-        lots = np.maximum(values[self.columns[Kind.LOT]], 0)
+    def plan_of(self, values: Vector, has_lot: Mask | None = None) -> Plan:
+        """Lots count where the values have their setups, or else where `has_lot` says."""
+        shared = values[self.shared]
+        if has_lot is None:
+            is_chosen = (values[self.has_lot] > 0.5) | ~self.integer[self.has_lot]
+            has_lot = is_chosen & self.setups.allow_lots(shared)
+        lots = np.maximum(values[self.lot], 0)
         lots = np.where(self._in_batches, np.round(lots), lots) * self._batch
-        return Plan(np.where(values[self.columns[Kind.SETUP]] > 0.5, lots, 0.0))
+        return Plan(np.where(has_lot, lots, 0.0), self.setups.carried_in(shared))
+
+    def period_of_columns(self) -> Indices:
+        """Every kind of column comes in runs of one for each period."""
+        return np.arange(self.size) % len(self.problem.periods)
+
+    def _new_columns(self, *shape: int) -> Indices:
+        columns = self.size + np.arange(math.prod(shape)).reshape(shape)
+        self.size += columns.size
+        return columns
 
     def _set_columns(self, largest_lot: Matrix, elastic: bool) -> None:
-        problem, columns = self.problem, self.columns
-        late = problem.may_be_late[:, None]
+        problem, late = self.problem, self.problem.may_be_late[:, None]
         self.cost, self.lower, self.upper = np.zeros((3, self.size))
-        self.cost[columns[Kind.SETUP]] = problem.setup_cost[:, None]
-        self.cost[columns[Kind.STOCK]] = problem.holding_cost[:, None]
-        self.cost[columns[Kind.BACKLOG]] = rules.late_rate(problem)[:, None]
-        self.cost[columns[Kind.DIP]] = rules.floor_rate(problem)[:, None]
+        self.cost[self.lot] = problem.options.extra_unit_cost[:, None] * self._batch
+        self.cost[self.has_lot] = rules.lot_setup_cost(problem)[:, None]
+        self.cost[self.stock] = problem.holding_cost[:, None]
+        self.cost[self.backlog] = rules.late_rate(problem)[:, None]
+        self.cost[self.dip] = rules.floor_rate(problem)[:, None]
         self.cost[self.overtime] = problem.overtime_cost[:, None]
+        self.cost[self.shared], self.upper[self.shared] = self.setups.cost, self.setups.upper
         batches = np.floor(largest_lot / self._batch + TOLERANCE)
-        self.upper[columns[Kind.LOT]] = np.where(self._in_batches, batches, largest_lot)
-        self.upper[columns[Kind.SETUP]] = largest_lot > 0
-        self.upper[columns[Kind.STOCK]] = np.inf
-        self.upper[columns[Kind.BACKLOG]] = np.where(late, np.cumsum(problem.demand, axis=1), 0.0)
-        self.upper[columns[Kind.DIP]] = np.where(late | elastic, problem.stock_floor, 0.0)
-        self.upper[columns[Kind.LOST]] = np.where(~late & elastic, problem.demand, 0.0)
+        self.upper[self.lot] = np.where(self._in_batches, batches, largest_lot)
+        self.upper[self.has_lot] = largest_lot > 0
+        self.upper[self.stock] = self.upper[self._ahead] = np.inf
+        self.upper[self.backlog] = np.where(late, np.cumsum(problem.demand, axis=1), 0.0)
+        self.upper[self.dip] = np.where(late | elastic, problem.stock_floor, 0.0)
+        self.upper[self.lost] = np.where(~late & elastic, problem.demand, 0.0)
         self.upper[self.overtime] = problem.overtime_limit[:, None]
-        self.upper[self._ahead] = np.inf
         if not elastic:
-            self.lower[columns[Kind.LOT]] = self._firm
-            self.lower[columns[Kind.SETUP]] = self._firm > 0
+            self.lower[self.lot], self.lower[self.has_lot] = self._firm, self._firm > 0
         self.integer = np.zeros(self.size, bool)
-        self.integer[columns[Kind.SETUP]] = True
-        self.integer[columns[Kind.LOT]] = self._in_batches
+        self.integer[self.has_lot] = ~self._follows_shared_setups()[:, None]
+        self.integer[self.lot] = self._in_batches
+        self.integer[self.shared[self.setups.decisions]] = True
+
+    def _follows_shared_setups(self) -> Mask:
+        """The options whose y need not be whole: it costs and forces nothing, and whole columns limit it."""
+        problem = self.problem
+        follows = np.zeros(len(self._item), bool)
+        follows[self.setups.of_lots.column // len(problem.periods)] = True
+        follows[problem.routing.option[rules.lot_setup_time(problem) > 0]] = False
+        has_minimum = problem.lot_range[0] > problem.lot_multiple
+        return follows & (rules.lot_setup_cost(problem) == 0) & ~has_minimum[self._item]
 
     def _new_rows(self, lower: Any, upper: Any) -> Indices:
         lower, upper = np.broadcast_arrays(lower, upper)
@@ -145,16 +167,21 @@ class Milp:
 
     def _add_balances(self) -> None:
         problem, bom = self.problem, self.problem.bom
-        lot, _, stock, backlog, _, lost = self.columns
+        stock, backlog, item = self.stock, self.backlog, self._item
         inflow = problem.receipts - problem.demand
         inflow[:, 0] += problem.opening_stock
         rows = self._new_rows(inflow, inflow)
         for columns, sign in ((stock, 1), (backlog, -1)):
             self._add(rows, columns, sign)
             self._add(rows[:, 1:], columns[:, :-1], -sign)
-        self._add(rows, lost, -1)
-        self._add(rows[bom.component], lot[bom.parent], bom.quantity[:, None] * self._batch[bom.parent])
-        self._add(rows, rules.by_arrival(problem, lot), rules.by_arrival(problem, -self._batch))
+        self._add(rows, self.lost, -1)
+        link, option = _pairs(bom.parent, item)
+        self._add(rows[bom.component[link]], self.lot[option], bom.quantity[link, None] * self._batch[option])
+        due = np.arange(len(problem.periods)) + problem.lead_time[item, None]
+        option, start = np.nonzero(due < len(problem.periods))
+        self._add(
+            rows[item[option], due[option, start]], self.lot[option, start], -self._batch[option, start]
+        )
         # Only demand may wait, so a component's backlog cannot grow by more than that.
         waits = np.intersect1d(np.flatnonzero(problem.may_be_late), bom.component)
         rows = self._new_rows(-np.inf, problem.demand[waits, 1:])
@@ -165,16 +192,26 @@ class Milp:
         routing = self.problem.routing
         rows = self._new_rows(-np.inf, self.problem.capacity)
         self._add(rows, self.overtime, -1)
-        rows, (lot, setup) = rows[routing.resource], self.columns[: Kind.STOCK, routing.option]
-        self._add(rows, setup, routing.setup_time[:, None])
-        self._add(rows, lot, rules.run_hours(self.problem, self._batch))
+        self._add(
+            rows[routing.resource], self.has_lot[routing.option], rules.lot_setup_time(self.problem)[:, None]
+        )
+        self._add(
+            rows[routing.resource], self.lot[routing.option], rules.run_hours(self.problem, self._batch)
+        )
+        hours = self.setups.hours
+        self._add(rows.ravel()[hours.row], self.shared[hours.column], hours.value)
+
+    def _add_shared_setups(self) -> None:
+        rows, own, of_lots = self._new_rows(-self.setups.slack, np.inf), self.setups.own, self.setups.of_lots
+        self._add(rows[own.row], self.shared[own.column], own.value)
+        self._add(rows[of_lots.row], self.has_lot.ravel()[of_lots.column], of_lots.value)
 
     def _add_setups(self, largest_lot: Matrix) -> None:
-        lot, setup = self.columns[Kind.LOT], self.columns[Kind.SETUP]
+        lot, setup = self.lot, self.has_lot
         rows = self._new_rows(-np.inf, np.zeros(lot.shape))
         self._add(rows, lot, 1)
         self._add(rows, setup, -self.upper[lot])
-        smallest = self.problem.lot_range[0][:, None] / self._batch
+        smallest = self.problem.lot_range[0][self._item, None] / self._batch
         smallest = np.where(self._in_batches, np.round(smallest), smallest)
         has_minimum = (smallest > 0) & (largest_lot > 0) & self._is_new
         rows = self._new_rows(np.zeros(has_minimum.sum()), np.inf)
@@ -184,22 +221,33 @@ class Milp:
     def _add_floors(self) -> None:
         floor = self.problem.stock_floor
         rows = self._new_rows(floor[floor > 0], np.inf)
-        self._add(rows, self.columns[Kind.STOCK][floor > 0], 1)
-        self._add(rows, self.columns[Kind.DIP][floor > 0], 1)
+        self._add(rows, self.stock[floor > 0], 1)
+        self._add(rows, self.dip[floor > 0], 1)
 
     def _add_valid_inequalities(self) -> None:
         """The one-period (l, S) inequalities of Barany, Van Roy and Wolsey (1984). HiGHS derives longer ones.
 
         A period's requirement r was made ahead, or pays a setup:  ahead[t − 1] + r[t] y[t] ≥ r[t].
         """
-        items = self._has_requirements
-        lot, setup = self.columns[: Kind.STOCK, items]
+        items = np.flatnonzero(self._has_requirements)
+        place, option = _pairs(items, self._item)
         rise = np.diff(self._required, axis=1, prepend=0)
         rows = self._new_rows(rise, rise)
-        self._add(rows, lot, np.where(self._is_new, self._batch, 0.0)[items])
+        self._add(rows[place], self.lot[option], np.where(self._is_new, self._batch, 0.0)[option])
         self._add(rows, self._ahead, -1)
         self._add(rows[:, 1:], self._ahead[:, :-1], 1)
-        item, period = np.nonzero(rise > _LEAST_COEFFICIENT)
-        rows = self._new_rows(rise[item, period], np.inf)
-        self._add(rows[period > 0], self._ahead[item, period - 1][period > 0], 1)
-        self._add(rows, setup[item, period], np.where(self._is_new[items], rise, 0.0)[item, period])
+        counts, rows = rise > _LEAST_COEFFICIENT, np.zeros(rise.shape, np.int64)
+        rows[counts] = self._new_rows(rise[counts], np.inf)
+        self._add(rows[:, 1:], self._ahead[:, :-1], np.where(counts[:, 1:], 1.0, 0.0))
+        self._add(
+            rows[place],
+            self.has_lot[option],
+            np.where(counts[place] & self._is_new[option], rise[place], 0.0),
+        )
+
+
+def _pairs(items: Indices, item_of_option: Indices) -> tuple[Indices, Indices]:
+    """Each place in `items`, beside each option of the item there."""
+    owns = sparse.csr_array((np.ones(len(item_of_option)), (item_of_option, np.arange(len(item_of_option)))))
+    place, option = owns[items].nonzero()
+    return place, option

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices, Mask
-from mlclsp_xl.search.milp.formulation import Kind, Milp
+from mlclsp_xl.search.milp.formulation import Milp
 
 
 def everything(milp: Milp) -> Mask:
@@ -15,16 +16,29 @@ def quantities(milp: Milp) -> Mask:
     return ~milp.integer
 
 
+def lots_and_setups(milp: Milp, chosen: Mask) -> Mask:
+    """Of these options and periods, with the carry-overs into and out of them and their families' setups."""
+    setups, free = milp.setups, np.zeros(milp.size, bool)
+    free[milp.lot[chosen]] = free[milp.has_lot[chosen]] = True
+    own = chosen[setups.carriable]
+    free[milp.shared[setups.set_up[own]]] = free[milp.shared[setups.carried[own]]] = True
+    free[milp.shared[setups.carried[:, 1:][own[:, :-1]]]] = True
+    row, option = rules.family_members(milp.problem)
+    free[milp.shared[setups.family[row][chosen[option]]]] = True
+    return free
+
+
 def around(milp: Milp, item_periods: Mask) -> Mask:
     """These items' lots and setups in these periods, with the stock and overtime that they touch."""
     bom = milp.problem.bom
     items = np.asarray(item_periods.any(axis=1))
     touched = items.copy()
     touched[bom.component[items[bom.parent]]] = True
-    free = np.zeros(milp.size, bool)
-    free[milp.columns[Kind.LOT : Kind.SETUP + 1, item_periods]] = True
-    free[milp.columns[Kind.STOCK :, touched]] = True
+    free = lots_and_setups(milp, item_periods[milp.problem.options.item])
+    for columns in (milp.stock, milp.backlog, milp.dip, milp.lost):
+        free[columns[touched]] = True
     free[milp.overtime] = True
+    free[milp.shared] |= ~milp.integer[milp.shared]
     return free
 
 
@@ -41,12 +55,13 @@ def related_item_periods(milp: Milp, item: int, period: int, size: int, random: 
 
 def _related_items(milp: Milp, item: int, count: int, random: np.random.Generator) -> Indices:
     bom, routing = milp.problem.bom, milp.problem.routing
+    user = milp.problem.options.item[routing.option]
     chosen = np.zeros(len(milp.problem.items), bool)
     chosen[item] = True
     by_resource = random.random()
     for _ in range(min(count, len(chosen)) - 1):
         linked = np.concatenate([bom.parent[chosen[bom.component]], bom.component[chosen[bom.parent]]])
-        sharing = routing.option[np.isin(routing.resource, routing.resource[chosen[routing.option]])]
+        sharing = user[np.isin(routing.resource, routing.resource[chosen[user]])]
         pools = [sharing, linked] if random.random() < by_resource else [linked, sharing]
         for pool in (*pools, np.arange(len(chosen))):
             if len(candidates := pool[~chosen[pool]]):

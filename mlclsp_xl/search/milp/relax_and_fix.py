@@ -35,9 +35,8 @@ def relax_and_fix(best: Incumbent, budget: Budget, params: SearchParams) -> None
 
 
 def _fix_window_by_window(milp: Milp, best: Incumbent, budget: Budget) -> None:
-    (item_count, periods), own = milp.problem.shape, milp.params.milp
-    window = np.full(milp.size, -1)
-    window[milp.columns] = np.arange(periods) // max(own.window_size // item_count, 1)
+    own = milp.params.milp
+    window = milp.period_of_columns() // max(own.window_size // len(milp.lot), 1)
     values, count = milp.lower, window.max() + 1
     for current in range(count):
         part = budget.part(own.window_lead * budget.left / (count - current - 1 + own.window_lead))

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix
-from mlclsp_xl.model.checker import CheckedPlan
+from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.explosion import exploded
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Cause, Shortage
-from mlclsp_xl.model.rules import lot_hours
 from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.model.variants import without_capacity
 from mlclsp_xl.search.construction.first_plans import lot_for_lot, runnable_part
@@ -47,15 +47,17 @@ def shortages_of(
 
 
 def _causes_of_waiting(plan: CheckedPlan) -> np.ndarray:
-    """`hours` where a resource that the item or its components use has no room for what is unserved."""
+    """`hours` where each option of the item, or of a component, has too little room for the unserved."""
     problem = plan.problem
     routing, bom = problem.routing, problem.bom
     missing = np.where(problem.may_be_late, plan.unmet.sum(axis=1), 0.0)
-    hours = lot_hours(problem, exploded(problem, missing)[:, None])[:, 0]
+    item, needed = problem.options.item, exploded(problem, missing)
+    alone = check_plan(problem, Plan(np.where(np.arange(len(problem.periods)) == 0, needed[item, None], 0.0)))
     free = plan.free_hours[:, problem.frozen_periods :].sum(axis=1)
-    full = np.bincount(routing.resource, hours, len(free)) > free
-    blocked = np.zeros(len(missing), bool)
-    blocked[routing.option[full[routing.resource]]] = True
+    full = (alone.setup_hours + alone.run_hours)[:, 0] > free
+    has_room = np.ones(len(item), bool)
+    has_room[routing.option[full[routing.resource]]] = False
+    blocked = ~problem.by_item(has_room)
     for _ in range(problem.level.max()):
         np.logical_or.at(blocked, bom.parent, blocked[bom.component])
     return np.where(blocked[:, None], "hours", np.full(problem.shape, "cost"))
@@ -88,4 +90,7 @@ def _liftings(problem: ProblemData) -> Iterator[tuple[Cause, ProblemData]]:
         problem = replace(problem, firm_lots=np.where(open_periods, np.nan, problem.firm_lots))
         yield "firm lot", problem
     if problem.frozen_periods:
-        yield "frozen period", replace(problem, frozen_periods=0, firm_lots=np.full(problem.shape, np.nan))
+        yield (
+            "frozen period",
+            replace(problem, frozen_periods=0, firm_lots=np.full(problem.option_shape, np.nan)),
+        )

@@ -49,7 +49,7 @@ def diagnose(problem: ProblemData, tried: list[Plan], budget: Budget, params: Se
     if not unlimited.feasible:
         with labelled("with unlimited hours"):
             part = budget.part(shares.unlimited_hours_share * budget.left)
-            unlimited = best_runnable_plan(unlimited.problem, [plan], part, params)
+            unlimited = best_runnable_plan(unlimited.problem, [Plan(plan.option_lots)], part, params)
     hours = np.zeros_like(problem.capacity)
     if concessions(unlimited) < concessions(plan):
         hours = _fewest_extra_hours(problem, unlimited, budget, params)
@@ -64,10 +64,10 @@ def _fewest_extra_hours(
 
     They are the overtime of a stand-in in which overtime has no limit, and dwarfs every other cost.
     """
-    problem = replace(reduced_problem(unlimited), routing=given.routing)
+    problem = replace(reduced_problem(unlimited), routing=given.routing, family_setups=given.family_setups)
     has_no_limit = np.isinf(problem.overtime_limit)
-    one_setup_each = rules.setup_hours(problem, np.ones((len(problem.items), 1)))
-    all_hours = rules.run_hours(problem, unlimited.lots).sum() + one_setup_each.sum()
+    one_setup_each = rules.setup_hours(problem, np.ones((len(problem.options.item), 1)))
+    all_hours = rules.run_hours(problem, unlimited.option_lots).sum() + one_setup_each.sum()
     hour_cost = params.shortages.extra_hour_cost * (unlimited.cost + 1) / max(all_hours, NOISE)
     stand_in = replace(
         problem,

@@ -18,7 +18,7 @@ from mlclsp_xl.search.construction.first_plans import bare_minimum, lot_for_lot,
 from mlclsp_xl.search.milp import neighbourhoods
 from mlclsp_xl.search.milp.big_m import needed_lots
 from mlclsp_xl.search.milp.fix_and_optimise import fix_and_optimise
-from mlclsp_xl.search.milp.formulation import Kind, Milp
+from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.milp.subproblem import solve_subproblem
 from mlclsp_xl.search.params import SearchParams
 from mlclsp_xl.search.rounding import rounded_plan
@@ -43,7 +43,7 @@ def best_runnable_plan(
         candidates: list[Plan] = [lot_for_lot(problem), *tried]
         if problem.may_be_late.any() and not budget.stopped():
             candidates.append(bare_minimum(problem))
-        plan = _best_of(check_plan(problem, Plan(np.zeros(problem.shape))), candidates)
+        plan = _best_of(check_plan(problem, Plan(np.zeros(problem.option_shape))), candidates)
     if not params.bounds.is_tiny(problem) and Rule.DEMAND in plan.breaches and not budget.expired:
         soft, part = with_soft_demand(plan, own), budget.part(own.soft_demand_share * seconds)
         plan = _best_of(plan, search_stand_in("with soft demand", soft, plan, part, params))
@@ -83,7 +83,7 @@ def _concede_less(
 ) -> CheckedPlan:
     """Give up less of one rule, and no more of those before it: by LP, and then by MILPs."""
     problem = plan.problem
-    new_lots = np.where(np.isnan(problem.firm_lots), plan.lots, 0.0)
+    new_lots = np.where(np.isnan(problem.firm_lots), plan.option_lots, 0.0)
     milp = Milp(problem, np.maximum(needed_lots(problem), new_lots), params, elastic=True)
     values = milp.values_of(plan)
     objective = _lexicographic_objective(milp, values, rule)
@@ -114,16 +114,15 @@ def _concede_less(
 
 def _lexicographic_objective(milp: Milp, values: Vector, rule: Rule) -> Vector:
     """This concession's objective. The columns of the graver ones get bounds at their `values`."""
-    firm = milp.columns[Kind.LOT][milp.problem.firm_lots > 0]
-    lost = milp.columns[Kind.LOST]
+    firm = milp.lot[milp.problem.firm_lots > 0]
     objective = np.zeros(milp.size)
     if rule is Rule.FIRM_LOT:
         objective[firm] = -1
         return objective
     milp.lower[firm] = milp.upper[firm] = values[firm]
     if rule is Rule.DEMAND:
-        objective[lost] = 1
+        objective[milp.lost] = 1
         return objective
-    milp.upper[lost] = values[lost]
-    objective[milp.columns[Kind.DIP, ~milp.problem.may_be_late]] = 1
+    milp.upper[milp.lost] = values[milp.lost]
+    objective[milp.dip[~milp.problem.may_be_late]] = 1
     return objective

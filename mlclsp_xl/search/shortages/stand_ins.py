@@ -22,7 +22,7 @@ def reduced_problem(plan: CheckedPlan) -> ProblemData:
     lost, dips = plan.breaches.get(Rule.DEMAND, nothing), plan.breaches.get(Rule.SAFETY_STOCK, nothing)
     return replace(
         problem,
-        firm_lots=np.minimum(problem.firm_lots, plan.lots),
+        firm_lots=np.minimum(problem.firm_lots, plan.option_lots),
         demand=np.maximum(problem.demand - lost, 0),
         # A dip in safety stock is made up by a receipt, which is taken back when the dip ends.
         receipts=problem.receipts + np.diff(dips, axis=1, prepend=0),
@@ -36,7 +36,7 @@ def with_soft_demand(plan: CheckedPlan, params: ShortageParams) -> ProblemData:
     hard = ~problem.may_be_late & problem.demand.any(axis=1)
     return replace(
         problem,
-        firm_lots=np.minimum(problem.firm_lots, plan.lots),
+        firm_lots=np.minimum(problem.firm_lots, plan.option_lots),
         late_cost=np.where(hard, dear, np.where(problem.may_be_late, 0, np.inf)),
         safety_stock=np.zeros(len(hard)),
     )

@@ -12,15 +12,15 @@ pytestmark = pytest.mark.usefixtures("uncompiled")
 
 def test_a_shift_moves_stock_setups_and_hours():
     bench = Workbench([4, 0, 6], [4, 0, 6], capacity=[[9, 9, 9]], routing=[(0, 0, 2, 1)])
-    assert shifts.shift(bench.state, 0, 2, 0, 6.0)
-    assert bench.state.item_period["free_stock"][0, :3].tolist() == [6, 6, 0]
+    assert shifts.shift(bench.state, 0, 2, 0, 0, 6.0)
+    assert bench.state.option_period["free_stock"][0, :3].tolist() == [6, 6, 0]
     assert bench.state.resource_period["excess"][0, :3].tolist() == [3, -9, -9]
     assert bench.change == (6 * 2 - 10, 3 * PENALTY)
 
 
 def test_allowed_overtime_pays_its_own_cost_and_only_the_rest_the_penalty():
     bench = Workbench([4, 6], [4, 6], hours=[7, 7], overtime_limit=2, overtime_cost=5)
-    shifts.shift(bench.state, 0, 1, 0, 6.0)
+    shifts.shift(bench.state, 0, 1, 0, 0, 6.0)
     assert bench.change == (6 - 10, 2 * 5 + PENALTY)
 
 
@@ -36,7 +36,10 @@ def test_allowed_overtime_pays_its_own_cost_and_only_the_rest_the_penalty():
 )
 def test_a_quantity_is_rounded_so_that_both_lots_keep_their_rules(rules, wanted, up, down):
     state = Workbench([0, 12], [0, 12], **rules).state
-    assert [quantities.allowed_quantity(state, 0, 1, 0, wanted, way) for way in (True, False)] == [up, down]
+    assert [quantities.allowed_quantity(state, 0, 1, 0, 0, wanted, way) for way in (True, False)] == [
+        up,
+        down,
+    ]
 
 
 def test_earlier_a_whole_lot_joins_the_lot_before():
@@ -112,12 +115,12 @@ def test_production_that_takes_no_hours_can_be_added_and_undone():
     bench = Workbench([9], [2], "add_production_if_late what_fits_if_late", late_cost=8, **no_unit_time)
     assert moves.random_move(bench.state, 0, 0)
     shifts.undo(bench.state)
-    assert bench.state.item_period[0, 0].free_stock == 2
+    assert bench.state.option_period[0, 0].free_stock == 2
 
 
 def test_demand_waits_for_stock_that_a_parents_later_lot_needs():
     bench = Workbench([[0, 5], [3, 0]], [[0, 5], [3, 5]], bom=[(0, 1, 1)], late_cost=[np.inf, 8])
-    shifts.shift(bench.state, 1, 1, 2, 3.0)
+    shifts.shift(bench.state, 1, 1, 1, 2, 3.0)
     # The first lot is now kept for the parent: it is held for a period, and the demand waits for two.
     assert bench.change[0] == 3 + 3 * 8 * 2
 

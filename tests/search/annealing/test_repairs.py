@@ -16,20 +16,20 @@ def test_a_component_follows_its_parent_earlier():
     bench = parent_and_component([0, 0, 6], [0, 0, 6], [0, 6, 0], lead_time=[0, 1])
     assert repairs.repair_components(bench.state, 0.0)
     assert bench.lots == [[0, 0, 6], [0, 6, 0]]
-    shifts.shift(bench.state, 0, 2, 1, 6.0)
+    shifts.shift(bench.state, 0, 2, 0, 1, 6.0)
     assert repairs.repair_components(bench.state, 0.0)
     assert (bench.lots, bench.change) == ([[0, 6, 0], [6, 0, 0]], (6, 0))
 
 
 def test_a_move_fails_where_the_components_lead_time_is_too_long():
     bench = parent_and_component([0, 6], [0, 6], [6, 0], lead_time=[0, 1])
-    shifts.shift(bench.state, 0, 1, 0, 6.0)
+    shifts.shift(bench.state, 0, 1, 0, 0, 6.0)
     assert not repairs.repair_components(bench.state, 0.0)
 
 
 def test_a_repair_goes_down_every_level():
     bench = Workbench([[0, 5], [0, 0], [0, 0]], [[0, 5], [0, 10], [0, 30]], bom=[(0, 1, 2), (1, 2, 3)])
-    shifts.shift(bench.state, 0, 1, 0, 5.0)
+    shifts.shift(bench.state, 0, 1, 0, 0, 5.0)
     assert repairs.repair_components(bench.state, 1.0)
     assert bench.lots == [[5, 0], [10, 0], [30, 0]]
 
@@ -95,7 +95,7 @@ def test_free_hours_go_to_an_item_that_was_built_ahead():
 
 def test_two_items_swap_periods_when_one_makes_room_for_the_other():
     bench = Workbench([[0, 5], [0, 5]], [[5, 0], [0, 5]], hours=[5, 5], holding_cost=[3, 1])
-    shifts.shift(bench.state, 0, 0, 1, 5.0)
+    shifts.shift(bench.state, 0, 0, 0, 1, 5.0)
     assert bench.change == (-15, 5 * PENALTY)
     assert repairs.make_room(bench.state, 0.0)
     assert (bench.lots, bench.change) == ([[0, 5], [5, 0]], (-10, 0))
