@@ -3,20 +3,24 @@
 import numpy as np
 
 from mlclsp_xl.model.problem import ProblemData
+from tests.random_lines import with_lines
 
 
-def random_problem(seed, rules=True):
-    """A case that mixes all the planning rules, or with `rules=False` keeps to the paper's model.
+def random_problem(seed, rules=True, lines=False):
+    """A case that mixes the planning rules, or with `rules=False` keeps to the paper's model.
 
     That model is a BOM, capacity with setup times, and overtime: nothing from Items, Receipts,
     FirmLots or Late cost. Each rule is absent from many cases, so that it also appears nearly alone.
+    `lines=True` adds options, carry-over and families to either kind.
     """
-    rng = np.random.default_rng([seed, bool(rules)])
+    rng = np.random.default_rng([seed, bool(rules), 1] if lines else [seed, bool(rules)])
     items = rng.choice([1, 2, 3, 4], p=[0.1, 0.25, 0.3, 0.35])
     periods = rng.choice([1, 2, 3, 4, 5, 6], p=[0.04, 0.08, 0.18, 0.25, 0.25, 0.2])
     order = rng.permutation(items)  # parents first, so that no code can rely on the items' own order
     bom = _bom(rng, order)
     demand = _demand(rng, bom, items, periods)
+    if lines and rng.random() < 0.3:
+        demand[:, rng.integers(periods)] = 0  # an idle period, to set up ahead in or to carry through
     given = _costs(rng, bom, order)
     needs = demand.copy()
     for parent, component, quantity in bom:
@@ -26,7 +30,8 @@ def random_problem(seed, rules=True):
         given |= _lot_rules(rng, size) | _stock_rules(rng, size, periods) | _time_rules(rng, size, periods)
         if rng.random() < 0.8:
             demand[:, : given["frozen_periods"] + given["lead_time"].max()] = 0
-    return ProblemData.from_arrays(demand, bom=bom, **given, **_resources(rng, needs))
+    given |= with_lines(rng, needs, given) if lines else _resources(rng, needs)
+    return ProblemData.from_arrays(demand, bom=bom, **given)
 
 
 def _some(rng, values, otherwise, cases, share=0.5):

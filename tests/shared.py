@@ -7,13 +7,15 @@ import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 CASES = SHARED / "cases"
+LINES = SHARED / "lines"
 
 needs_shared = pytest.mark.skipif(not CASES.is_dir(), reason="the third-party data in ../shared is absent")
+needs_lines = pytest.mark.skipif(not LINES.is_dir(), reason="the cases in ../shared/lines are absent")
 
 
-def reference_rows(file="reference.csv"):
+def reference_rows(file="reference.csv", folder=CASES):
     """Known values by case, or none where the data is absent."""
-    if not CASES.is_dir():
+    if not folder.is_dir():
         return {}
-    with open(CASES / file, newline="", encoding="utf-8") as rows:
+    with open(folder / file, newline="", encoding="utf-8") as rows:
         return {row["case"]: row for row in csv.DictReader(rows)}

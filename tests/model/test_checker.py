@@ -15,8 +15,8 @@ NO = np.nan
 OVEN = {"routing": [(0, 0, 2, 0.5)], "capacity": [[6, 6]]}
 
 
-def check(lots, demand, **given):
-    return check_plan(ProblemData.from_arrays(demand, **given), Plan(np.array(lots, ndmin=2)))
+def check(lots, demand, carried=None, **given):
+    return check_plan(ProblemData.from_arrays(demand, **given), Plan(np.array(lots, ndmin=2), carried))
 
 
 def broken(plan):
@@ -27,7 +27,7 @@ def test_cost_is_setups_plus_stock_at_each_periods_end():
     plan = check([7, 0, 5], [3, 4, 5], setup_cost=10, holding_cost=2)
     assert plan.feasible
     assert plan.stock.tolist() == [[4, 0, 0]]
-    assert plan.costs == (20, 8, 0, 0)
+    assert plan.costs == (20, 8, 0, 0, 0)
     assert plan.cost == 28
 
 
@@ -188,6 +188,7 @@ ONE_OF_EACH = {
     Rule.MIN_LOT: ([1], {"min_lot": 3}, "P1 is 2 under its Min lot", False),
     Rule.MAX_LOT: ([2000], {"max_lot": 3}, "P1 is 1,997 over its Max lot", False),
     Rule.LOT_MULTIPLE: ([3.001], {"lot_multiple": 3}, "off its Lot multiple", False),
+    Rule.CARRY_OVER: ([1], {"carried": [[True]]}, "P1 is carried into period 1, but is not", False),
 }
 
 
