@@ -24,7 +24,7 @@ SEEDS = range(int(os.environ.get("MLCLSP_CASES", 120)))
 
 
 def case(seed):
-    return random_problem(seed, rules=seed % 5 > 0)
+    return random_problem(seed, rules=seed % 5 > 0, lines=seed % 3 > 0)
 
 
 def has_plan(problem, extra_hours):
