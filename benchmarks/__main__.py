@@ -1,12 +1,12 @@
 """python -m benchmarks: tables go to standard output as Markdown, progress to standard error."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import click
 
-from benchmarks.cases import matching, select
+from benchmarks.cases import has_lines, matching, select, select_lines
 from benchmarks.markdown import Verdict, shown, verdict_table
 from benchmarks.runs import Runs, append_run, read_runs
 from benchmarks.summary import summary
@@ -26,7 +26,7 @@ def main() -> None:
     """Measure mlclsp-xl against HiGHS and against the paper. A missed target gives exit code 1.
 
     PATTERNS select the cases whose names contain them, such as stadtler or 'tempelmeier-[de]'.
-    plant/500x52 and plant/500x52-rules name generated plants, of any size.
+    plant/500x52, plant/500x52-rules and plant/500x52-lines name generated plants, of any size.
     """
 
 
@@ -102,7 +102,9 @@ def bound_speed(patterns: Sequence[str]) -> None:
 
     cases, races = _selected(patterns or USUAL_CASES), []
     if beyond := [
-        case for case in cases if case.startswith(("pharma/", "rules/")) or case.endswith("-rules")
+        case
+        for case in cases
+        if case.startswith(("pharma/", "rules/")) or case.endswith("-rules") or has_lines(case)
     ]:
         raise click.UsageError(f"{beyond[0]} has rules that the paper's LP lacks.")
     for case in cases:
@@ -110,6 +112,23 @@ def bound_speed(patterns: Sequence[str]) -> None:
         click.echo(f"{case}: {races[-1].speed_up:.1f} times as fast", err=True)
     judged = race_verdicts(races)
     _finish(f"{race_table(races)}\n\n{verdict_table(judged)}", judged)
+
+
+@main.command()
+@_patterns
+@click.option("--limit", type=_SECONDS, default=30, show_default=True, help="Seconds for each plan.")
+@click.option("--seed", default=0, help="Our search's seed.")
+def lines(patterns: Sequence[str], limit: float, seed: int) -> None:
+    """Options, carry-over and families. A case with carry-over is planned again without it."""
+    from benchmarks.lines import lines_table, lines_verdicts, measure
+
+    measured = []
+    for case in _selected(patterns, select_lines):
+        measured.append(measure(case, limit, seed))
+        click.echo(lines_table(measured[-1:]).splitlines()[-1], err=True)
+    judged = lines_verdicts(measured)
+    source = f"Measured with {limit:g} s a plan and seed {seed}, on {measured[0].run.machine}."
+    _finish(f"{lines_table(measured)}\n\n{verdict_table(judged)}\n\n{source}", judged)
 
 
 @main.command()
@@ -125,7 +144,7 @@ def bound_speed(patterns: Sequence[str]) -> None:
     help="Press Ctrl-C at this share of the limit, in one more run; repeat it for several.",
 )
 def scale(patterns: Sequence[str], limit: float | None, shares: Sequence[float]) -> None:
-    """Large generated plants through the command line, with and without rules."""
+    """Large generated plants through the command line, plain, with rules, and with lines."""
     from benchmarks.scale import USUAL_LIMITS, measure, scale_table, scale_verdicts
 
     runs = []
@@ -154,9 +173,9 @@ def paper(effort: float, every: int) -> None:
     click.echo(all_tables(free, tight))
 
 
-def _selected(patterns: Sequence[str]) -> list[str]:
+def _selected(patterns: Sequence[str], choose: Callable[[Sequence[str]], list[str]] = select) -> list[str]:
     try:
-        return select(patterns)
+        return choose(patterns)
     except LookupError as error:
         raise click.UsageError(str(error)) from error
 

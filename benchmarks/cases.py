@@ -8,32 +8,50 @@ from functools import cache
 from pathlib import Path
 
 import mlclsp_xl
-from benchmarks.plants import generated_plant
+from benchmarks.plants import generated_plant, lines_plant_and_plan
 from mlclsp_xl.model.problem import ProblemData
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
+LINES = CASES.with_name("lines")  # the cases with options, carry-over and families
+LINES_PLANT = "plant/500x52-lines"
 USUAL_PLANTS = ("plant/200x26", "plant/200x26-rules")
 # Proved optima that lie above the published cost, which no plan on these tables can reach.
 CORRECTED_BEST = {"dellaert-medium/ph2in16st2de06": 340_705.0}
-_PLANT = re.compile(r"plant/(\d+)x(\d+)(-rules)?")
+_PLANT = re.compile(r"plant/(\d+)x(\d+)(-rules|-lines)?")
+_FIGURES = ("lp_bound", "best_known", "published", "peer_cost", "peer_bound")
 
 
 @cache
 def references() -> dict[str, dict[str, float]]:
     """The known figures of each public case that has a plan. Empty where the cases are absent."""
-    if not CASES.is_dir():
-        return {}
-    columns = ("lp_bound", "best_known", "peer_cost", "peer_bound")
-    known = {
-        row["case"]: {column: float(row[column]) for column in columns if row[column]}
-        for row in _rows(CASES / "reference.csv")
-    }
+    known = _references_in(CASES, "rules") | _lines_references()
     for case in known.keys() & CORRECTED_BEST.keys():
         known[case]["best_known"] = CORRECTED_BEST[case]
-    answers = _rows(CASES / "rules" / "expected.csv")
-    return known | {
-        f"rules/{row['case']}": {"best_known": float(row["cost"])} for row in answers if row["cost"]
+    return known
+
+
+@cache
+def _lines_references() -> dict[str, dict[str, float]]:
+    return _references_in(LINES, "lines-rules")
+
+
+def _references_in(folder: Path, worked_group: str) -> dict[str, dict[str, float]]:
+    """Each folder has its worked cases in `rules`, so they get a group name that tells them apart."""
+    if not folder.is_dir():
+        return {}
+    known = {
+        row["case"]: {column: float(row[column]) for column in _FIGURES if row[column]}
+        for row in _rows(folder / "reference.csv")
     }
+    answers = _rows(folder / "rules" / "expected.csv")
+    return known | {
+        f"{worked_group}/{row['case']}": {"best_known": float(row["cost"])} for row in answers if row["cost"]
+    }
+
+
+def has_lines(case: str) -> bool:
+    """The case has options, carry-over or families."""
+    return case in _lines_references() or (case.startswith("plant/") and case.endswith("-lines"))
 
 
 def known(case: str, column: str) -> float | None:
@@ -58,9 +76,24 @@ def select(patterns: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def select_lines(patterns: Sequence[str]) -> list[str]:
+    """As `select`, among the cases with options, carry-over or families."""
+    if not patterns:
+        return [*_lines_references(), LINES_PLANT]
+    for pattern in patterns:
+        if not any(map(has_lines, select([pattern]))):
+            raise LookupError(f'No case that matches "{pattern}" has options, carry-over or families.')
+    return list(filter(has_lines, select(patterns)))
+
+
 def load(case: str) -> ProblemData:
     if plant := _PLANT.fullmatch(case):
-        return generated_plant(int(plant[1]), int(plant[2]), seed=0, with_rules=bool(plant[3]))
+        items, periods = int(plant[1]), int(plant[2])
+        if has_lines(case):
+            return lines_plant_and_plan(items, periods, seed=0)[0]
+        return generated_plant(items, periods, seed=0, with_rules=bool(plant[3]))
+    if has_lines(case):
+        return mlclsp_xl.read(LINES / case.removeprefix("lines-"))
     return mlclsp_xl.read(CASES / case)
 
 

@@ -12,7 +12,6 @@ from benchmarks.peer import solve_peer
 from benchmarks.runs import BROKEN, Run
 from benchmarks.targets import PEER_LIMIT
 from mlclsp_xl import solve
-from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
@@ -29,24 +28,28 @@ def contest(case: str, limits: Sequence[float], peer_limit: float | None, seed: 
     """With no `peer_limit` the peer's figures come from reference.csv, where it has them."""
     problem = load(case)
     for limit in limits:
-        solve.compile_kernels()
-        started = time.perf_counter()
-        result = solve.plan(problem, time_limit=limit, seed=seed)
-        seconds = time.perf_counter() - started
-        status, cost = checked(problem, result.status, result.plan.lots)
-        yield Run(case, "product", limit, status, cost, result.lower_bound, seconds, machine(), result.trace)
+        yield product_run(case, problem, limit, seed)
     if peer_limit:
         peer = in_own_process(solve_peer, problem, peer_limit)
-        status, cost = checked(problem, peer.status, peer.lots)
+        status, cost = checked(problem, peer.status, peer.plan)
         trace = tuple(peer.trace)
         yield Run(case, "peer", peer_limit, status, cost, peer.lower_bound, peer.seconds, machine(), trace)
     elif (cost := known(case, "peer_cost")) is not None:
         yield Run(case, "peer", PEER_LIMIT, "feasible", cost, known(case, "peer_bound"), None)
 
 
-def checked(problem: ProblemData, status: str, lots: Matrix | None) -> tuple[str, float | None]:
+def product_run(case: str, problem: ProblemData, limit: float, seed: int) -> Run:
+    solve.compile_kernels()
+    started = time.perf_counter()
+    result = solve.plan(problem, time_limit=limit, seed=seed)
+    seconds = time.perf_counter() - started
+    status, cost = checked(problem, result.status, result.plan)
+    return Run(case, "product", limit, status, cost, result.lower_bound, seconds, machine(), result.trace)
+
+
+def checked(problem: ProblemData, status: str, plan: Plan | None) -> tuple[str, float | None]:
     """The status and cost that the checker allows a solver to claim."""
-    if lots is None or status not in ("optimal", "feasible"):
+    if plan is None or status not in ("optimal", "feasible"):
         return status, None
-    plan = check_plan(problem, Plan(lots))
-    return (status, plan.cost) if plan.feasible else (BROKEN, None)
+    judged = check_plan(problem, plan)
+    return (status, judged.cost) if judged.feasible else (BROKEN, None)

@@ -82,13 +82,15 @@ def add_stock_balance(
     return stock, balance
 
 
-def add_capacity(model: LinearModel, problem: ProblemData, lots: Indices, setups: Indices) -> None:
+def add_capacity(model: LinearModel, problem: ProblemData, lots: Indices, routing_setups: Indices) -> Indices:
+    """`lots` are by option, and `routing_setups` by row of the routing. Returns the rows of hours."""
     shape, routing = problem.capacity.shape, problem.routing
     hours = model.rows(shape, upper=problem.capacity)
     overtime = model.columns(shape, problem.overtime_cost[:, None], upper=problem.overtime_limit[:, None])
     model.add(hours, overtime, -1)
-    model.add(hours[routing.resource], setups[routing.option], routing.setup_time[:, None])
+    model.add(hours[routing.resource], routing_setups, routing.setup_time[:, None])
     model.add(hours[routing.resource], lots[routing.option], routing.unit_time[:, None])
+    return hours
 
 
 def in_own_process(job: Callable[..., _Answer], *arguments: Any) -> _Answer:

@@ -8,14 +8,16 @@ import highspy
 import numpy as np
 
 from benchmarks.linear_model import LinearModel, add_capacity, add_stock_balance
+from benchmarks.peer_setups import Setups, add_families, add_setups
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Progress, Status
 
 
 class PeerAnswer(NamedTuple):
     status: Status
-    lots: Matrix | None
+    plan: Plan | None
     lower_bound: float | None
     seconds: float
     trace: list[Progress]
@@ -23,7 +25,7 @@ class PeerAnswer(NamedTuple):
 
 def solve_peer(problem: ProblemData, time_limit: float, threads: int = 2) -> PeerAnswer:
     """Neither building the model nor cleaning its answer counts against the peer's time."""
-    model, lots, integers = _big_m_model(problem)
+    model, lots, setups, integers = _big_m_model(problem)
     highs = model.highs(threads=threads, parallel="on", time_limit=float(time_limit))
     trace: list[Progress] = []
 
@@ -48,14 +50,14 @@ def solve_peer(problem: ProblemData, time_limit: float, threads: int = 2) -> Pee
         return PeerAnswer("unresolved", None, lower_bound, seconds, trace)
     trace.append(Progress(seconds, info.objective_function_value, lower_bound))
     status: Status = "optimal" if ending == highspy.HighsModelStatus.kOptimal else "feasible"
-    return PeerAnswer(status, _clean_lots(highs, lots, integers), lower_bound, seconds, trace)
+    return PeerAnswer(status, _clean_plan(highs, lots, setups, integers), lower_bound, seconds, trace)
 
 
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _clean_lots(highs: highspy.Highs, lots: Indices, integers: Indices) -> Matrix:
+def _clean_plan(highs: highspy.Highs, lots: Indices, setups: Setups, integers: Indices) -> Plan:
     """Solve again with the integers rounded, so that solver dust does not cost the peer a setup."""
     values = np.array(highs.getSolution().col_value)
     whole = values[integers].round()
@@ -65,32 +67,50 @@ def _clean_lots(highs: highspy.Highs, lots: Indices, integers: Indices) -> Matri
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         values = np.array(highs.getSolution().col_value)
-    return np.where(values[lots] > 1e-8, values[lots], 0.0)
+    carried = np.zeros(lots.shape, bool)
+    carried[setups.can_be_carried] = values[setups.carried] > 0.5
+    return Plan(np.where(values[lots] > 1e-8, values[lots], 0.0), carried)
 
 
-def _big_m_model(problem: ProblemData) -> tuple[LinearModel, Indices, Indices]:
-    """The model, its lot columns and its integer columns."""
-    model, shape = LinearModel(), problem.shape
+def _big_m_model(problem: ProblemData) -> tuple[LinearModel, Indices, Setups, Indices]:
+    """The model, its lot columns by option, its setup columns, and all its integer columns."""
+    model, shape, item_of = LinearModel(), problem.option_shape, problem.options.item
     free, fixed = np.isnan(problem.fixed_lots), np.nan_to_num(problem.fixed_lots)
     big_m = np.where(free, _largest_lots(problem), fixed)
-    lots = model.columns(shape, lower=fixed, upper=big_m)
-    setups = model.columns(shape, problem.setup_cost[:, None], fixed > 0, big_m > 0, integer=True)
+    lots = model.columns(shape, problem.options.extra_unit_cost[:, None], fixed, big_m)
+    setups = add_setups(model, problem, must_run=fixed > 0, may_run=big_m > 0)
     needs_setup = model.rows(shape, upper=0)
     model.add(needs_setup, lots)
-    model.add(needs_setup, setups, -big_m)
-    add_capacity(model, problem, lots, setups)
+    model.add(needs_setup, setups.runs, -big_m)
+    hours = add_capacity(model, problem, lots, setups.by_routing)
+    families = add_families(model, problem, setups, hours)
     hard_floor = problem.stock_floor * ~problem.may_be_late[:, None]
-    _add_lateness(model, problem, *add_stock_balance(model, problem, lots, hard_floor))
+    _add_lateness(
+        model, problem, *add_stock_balance(model, problem, _totals(model, problem, lots), hard_floor)
+    )
 
-    item, _ = cells = np.nonzero(free & (problem.min_lot[:, None] > 0))
+    cells = np.nonzero(free & (problem.min_lot[item_of, None] > 0))
+    item = item_of[cells[0]]
     at_least = model.rows(item.shape, lower=0)
     model.add(at_least, lots[cells])
-    model.add(at_least, setups[cells], -problem.min_lot[item])
-    item, _ = cells = np.nonzero(free & (problem.lot_multiple[:, None] > 0))
+    model.add(at_least, setups.runs[cells], -problem.min_lot[item])
+    cells = np.nonzero(free & (problem.lot_multiple[item_of, None] > 0))
+    item = item_of[cells[0]]
     batches, on_multiple = model.columns(item.shape, integer=True), model.rows(item.shape, 0, 0)
     model.add(on_multiple, lots[cells])
     model.add(on_multiple, batches, -problem.lot_multiple[item])
-    return model, lots, np.concatenate([setups.ravel(), batches])
+    integers = [setups.runs, setups.paid, setups.carried, families, batches]
+    return model, lots, setups, np.unique(np.concatenate(integers, axis=None))
+
+
+def _totals(model: LinearModel, problem: ProblemData, lots: Indices) -> Indices:
+    """Columns for what each item makes on all its options."""
+    if not problem.has_alternatives:
+        return lots
+    totals, sums = model.columns(problem.shape), model.rows(problem.shape, 0, 0)
+    model.add(sums, totals, -1)
+    model.add(sums[problem.options.item], lots)
+    return totals
 
 
 def _add_lateness(model: LinearModel, problem: ProblemData, stock: Indices, balance: Indices) -> None:
@@ -109,11 +129,12 @@ def _add_lateness(model: LinearModel, problem: ProblemData, stock: Indices, bala
 
 def _largest_lots(problem: ProblemData) -> Matrix:
     """The usual tight big-M: what can still be used, what fits the period's hours, and Max lot."""
-    largest = np.minimum(_usable_output(problem), problem.max_lot[:, None])
+    largest = np.minimum(_usable_output(problem), problem.max_lot[:, None])[problem.options.item]
     hours = problem.capacity + problem.overtime_limit[:, None]
-    for item, resource, setup_time, unit_time in zip(*problem.routing, strict=True):
+    for option, resource, setup_time, unit_time in zip(*problem.routing, strict=True):
         if unit_time > 0:
-            largest[item] = np.clip((hours[resource] - setup_time) / unit_time, 0, largest[item])
+            run_hours = hours[resource] - (0 if problem.carry_over[resource] else setup_time)
+            largest[option] = np.clip(run_hours / unit_time, 0, largest[option])
     return largest
 
 
@@ -121,7 +142,7 @@ def _usable_output(problem: ProblemData) -> Matrix:
     """The most that is worth starting from each period on. On the paper's model: the remaining demand."""
     remaining = problem.demand[:, ::-1].cumsum(axis=1)[:, ::-1]
     needed = np.where(problem.may_be_late[:, None], remaining[:, :1], remaining)
-    firm = np.nan_to_num(problem.firm_lots)[:, ::-1].cumsum(axis=1)[:, ::-1]
+    firm = problem.by_item(np.nan_to_num(problem.firm_lots))[:, ::-1].cumsum(axis=1)[:, ::-1]
     usable = firm + _surplus_output(problem)[:, None]
     for item in problem.parents_first:
         on_arrival = needed[item, problem.lead_time[item] :]
@@ -138,7 +159,8 @@ def _surplus_output(problem: ProblemData) -> Vector:
     parts_holding = np.bincount(parent, quantity * problem.holding_cost[component], len(surplus))
     if not (parts_holding > problem.holding_cost * (problem.lead_time == 0) + 1e-9).any():
         return surplus
-    given = problem.opening_stock + (problem.receipts + np.nan_to_num(problem.firm_lots)).sum(axis=1)
+    firm = problem.by_item(np.nan_to_num(problem.firm_lots))
+    given = problem.opening_stock + (problem.receipts + firm).sum(axis=1)
     for item in problem.parents_first[::-1]:
         parts = parent == item
         surplus[item] += ((given + surplus)[component[parts]] / quantity[parts]).max(initial=0)

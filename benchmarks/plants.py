@@ -3,14 +3,20 @@
 Five equal levels; 30% of components have a second parent; ten resources, two a level; economic lots
 cover two to four periods; no demand in the first two periods. In an average period with demand, run
 hours and the setups of economic lots fill 80% of each resource.
+
+A plant with lines has the same items on three unlike lines a level, all with carry-over. Each item can run on
+two or three of them, and belongs to one of ten families, which pay a changeover on each line. The 80% is the
+load with every item on its first option, and every family set up in every period.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Matrix, Vector
-from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.arrays import Indices, Matrix, Vector
+from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.plan import Plan, on_first_options
+from mlclsp_xl.model.problem import NONE, ProblemData
 
 LEVELS = 5
 RESOURCES = 10
@@ -18,6 +24,9 @@ SHARED_COMPONENTS = 0.3
 LOAD = 0.8
 SETUP_SHARE_OF_LOAD = 0.1
 QUIET_PERIODS = 2
+LINE_SLOWNESS = (1.0, 1.25, 1.6)  # of each level's lines
+FAMILIES = 10
+MEAN_COVER = 3
 
 BomRows = list[tuple[int, int, float]]  # parent, component, quantity; parents come first
 
@@ -50,6 +59,23 @@ def plant_and_plan(
         **(_rules(rng, rate) if with_rules else {}),
     )
     return _fitted_to_level_schedule(plant, bom)
+
+
+def lines_plant_and_plan(items: int, periods: int, seed: int) -> tuple[ProblemData, Plan]:
+    """The plant with options, carry-over and families, and the level schedule on its first options."""
+    plain, lots = plant_and_plan(items, periods, seed)
+    rng = np.random.default_rng([seed, 1])
+    plant = ProblemData.from_arrays(
+        plain.demand,
+        bom=np.column_stack(plain.bom),
+        setup_cost=plain.setup_cost,
+        holding_cost=plain.holding_cost,
+        **_lines(rng, plain, rate=lots.sum(axis=1) / (periods - QUIET_PERIODS)),
+    )
+    plan = on_first_options(plant, lots)
+    checked = check_plan(plant, plan)
+    hours = np.ceil((checked.setup_hours + checked.run_hours) * 100) / 100
+    return replace(plant, capacity=np.maximum(plant.capacity, hours)), plan
 
 
 def exploded(demand: Matrix, bom: BomRows) -> Matrix:
@@ -97,6 +123,52 @@ def _resources(rng: np.random.Generator, level: np.ndarray, rate: Vector, cover:
         "routing": np.column_stack([np.arange(items), resource, setup_time, unit_time]),
         "capacity": ((run_hours + setup_hours) / LOAD).round(2)[:, None],
     }
+
+
+def _lines(rng: np.random.Generator, plain: ProblemData, rate: Vector) -> dict:
+    items, per_level = len(rate), len(LINE_SLOWNESS)
+    lines = LEVELS * per_level
+    item, line = _options_on_lines(rng, plain.level)
+    further, home = np.arange(len(item)) >= items, line[:items]
+    slowness = np.take(LINE_SLOWNESS, line % per_level) * np.where(further, rng.uniform(1, 1.3, len(item)), 1)
+    hours = rng.uniform(1, 3, items)[item] * slowness  # for a period's demand
+    # The items' setups and the families' changeovers each take half the hours that setups may have.
+    setup_share = SETUP_SHARE_OF_LOAD / (1 - SETUP_SHARE_OF_LOAD) / 2
+    setup_time = hours * setup_share * MEAN_COVER * rng.uniform(0.5, 1.5, len(item))
+    # In a small plant a line may be no item's first: it then gets the hours for one item.
+    run_hours = np.maximum(np.bincount(home, hours[:items], lines), 1)
+
+    family = rng.permutation(items) % FAMILIES
+    row_family, row_line = np.unique([family[item], line], axis=1)
+    changeover_time = (run_hours * setup_share)[row_line] / np.bincount(row_line)[row_line]
+    usual_setup_cost = np.bincount(plain.level, plain.setup_cost) / np.bincount(plain.level)
+    changeover_cost = usual_setup_cost[row_line // per_level] * rng.uniform(1, 3, len(row_line))
+    set_up_for = np.full(lines, NONE)
+    set_up_for[home] = np.arange(items)
+    extra_setup_cost = further * plain.setup_cost[item] * rng.uniform(0, 0.2, len(item))
+    extra_unit_cost = further * plain.setup_cost[item] / rate[item] * rng.uniform(0, 0.03, len(item))
+    return {
+        "options": np.column_stack([item, extra_setup_cost.round(), extra_unit_cost.round(4)]),
+        "routing": np.column_stack(
+            [np.arange(len(item)), line, setup_time.round(3), (hours / rate[item]).round(6)]
+        ),
+        "capacity": (run_hours / (1 - SETUP_SHARE_OF_LOAD) / LOAD).round(2)[:, None],
+        "carry_over": True,
+        "set_up_for": set_up_for,
+        "family": family,
+        "family_setups": np.column_stack(
+            [row_family, row_line, changeover_cost.round(), changeover_time.round(3)]
+        ),
+    }
+
+
+def _options_on_lines(rng: np.random.Generator, level: Indices) -> tuple[Indices, Indices]:
+    """Each option's item and line. First options take their level's lines in turn; half have a third."""
+    first, per_level = np.arange(len(level)), len(LINE_SLOWNESS)
+    item = np.concatenate([first, first, first[rng.random(len(first)) < 0.5]])
+    rank = np.arange(len(item)) // len(first)
+    direction = rng.choice([1, -1], len(first))[item]
+    return item, level[item] * per_level + (item + rank * direction) % per_level
 
 
 def _rules(rng: np.random.Generator, rate: Vector) -> dict:

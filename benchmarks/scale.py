@@ -10,21 +10,24 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
 
-from benchmarks.cases import load
+from benchmarks.cases import LINES_PLANT, load
 from benchmarks.contest import checked
 from benchmarks.csv_case import write_csv_folder
 from benchmarks.markdown import Verdict, shown, table
 from mlclsp_xl import solve
+from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import relative_gap
 
 USUAL_LIMITS = {
     "plant/500x52": 30,
     "plant/500x52-rules": 30,
+    LINES_PLANT: 30,
     "plant/5000x52": 300,
     "plant/5000x52-rules": 300,
 }
@@ -81,13 +84,23 @@ def measure(case: str, limit: float, interrupt_shares: Sequence[float]) -> Scale
             waited = watch(command, interrupt_after=share * limit).seconds_after_interrupt
             if waited is not None:
                 stops.append(waited if answer_file.exists() else math.inf)
-    status, cost = checked(
-        problem, answer["status"], np.array([answer["lots"][item] for item in problem.items])
-    )
+    status, cost = checked(problem, answer["status"], plan_in(answer, problem))
     gap = relative_gap(cost, answer["bounds"]["primal_dual"])
     return ScaleRun(
         case, limit, status, gap, whole.seconds, whole.peak_bytes / _GIB, max(stops, default=None)
     )
+
+
+def plan_in(answer: dict[str, Any], problem: ProblemData) -> Plan:
+    """The plan in a JSON result. It goes by names, as the reader may number the options otherwise."""
+    keys = [
+        (problem.items[item], name or None)
+        for item, name in zip(problem.options.item, problem.options.name, strict=True)
+    ]
+    lots = [answer["option_lots"][item][name] if name else answer["lots"][item] for item, name in keys]
+    carry_overs = {(each["item"], each["option"], each["period"]) for each in answer["carry_overs"]}
+    carried = [[(*key, period) in carry_overs for period in problem.periods] for key in keys]
+    return Plan(np.array(lots), np.array(carried))
 
 
 def watch(command: Sequence[object], interrupt_after: float = math.inf) -> Watched:
@@ -141,7 +154,7 @@ def scale_verdicts(runs: Sequence[ScaleRun]) -> list[Verdict]:
         evidence = f"missed on {', '.join(misses)}" if misses else f"{len(among)} of {len(among)} plants"
         return Verdict(claim, not misses, evidence) if among else Verdict(claim, None)
 
-    plain = [run for run in runs if not run.case.endswith("-rules")]
+    plain = [run for run in runs if not run.case.endswith(("-rules", "-lines"))]
     stopped = [run for run in runs if run.stop_seconds is not None]
     return [
         verdict("A plan that keeps every rule", runs, lambda run: run.gap is not None),

@@ -33,5 +33,5 @@ def shortest_path_model(problem: ProblemData, whole_setups: bool = False) -> Lin
         model.add(definition, total, -1)
         model.add(definition[:, first], flow, per_lot)
     add_stock_balance(model, problem, lots)
-    add_capacity(model, problem, lots, setups)
+    add_capacity(model, problem, lots, setups[problem.routing.option])
     return model

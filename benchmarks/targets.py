@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from statistics import fmean
 
-from benchmarks.cases import known, references
+from benchmarks.cases import has_lines, known, references
 from benchmarks.markdown import Verdict
 from benchmarks.runs import Run, Runs
 
@@ -24,20 +24,20 @@ def verdicts(runs: Runs) -> list[Verdict]:
     gaps = {
         run.case: math.inf if run.gap is None else run.gap for run in ours if run.case.startswith("dellaert")
     }
-    under_lp = {run.case: _shortfall(run, lp) for run in ours if (lp := known(run.case, "lp_bound"))}
+    under_lp = {run.case: shortfall(run, lp) for run in ours if (lp := known(run.case, "lp_bound"))}
     under_better = {
-        run.case: _shortfall(run, max(known(run.case, "lp_bound") or 0, peers[run.case].lower_bound or 0))
+        run.case: shortfall(run, max(known(run.case, "lp_bound") or 0, peers[run.case].lower_bound or 0))
         for run in ours
         if run.case.startswith(_TIGHT_GROUPS) and run.case in peers
     }
     return [
-        _soundness(runs),
-        _each("At 10 s, never more than 0.1% dearer than the peer at 60 s", over_peer, 0.001),
+        soundness(runs),
+        in_each_case("At 10 s, never more than 0.1% dearer than the peer at 60 s", over_peer, 0.001),
         _on_average("At 10 s, on average no dearer than the best known plan", over_best),
-        _each("At 10 s, never more than 2% dearer than the best known plan", over_best, 0.02),
-        _each("At 10 s, a proved gap of at most 3% on the dellaert cases", gaps, 0.03),
+        in_each_case("At 10 s, never more than 2% dearer than the best known plan", over_best, 0.02),
+        in_each_case("At 10 s, a proved gap of at most 3% on the dellaert cases", gaps, 0.03),
         _longer_pays_off(runs),
-        _each("At 10 s, the bound is never more than 0.01% under the paper's LP", under_lp, 1e-4),
+        in_each_case("At 10 s, the bound is never more than 0.01% under the paper's LP", under_lp, 1e-4),
         _on_average(
             "At 10 s, the bound on tight cases is on average not under the LP or the peer's", under_better
         ),
@@ -54,14 +54,14 @@ def excess(cost: float | None, other: float | None) -> float:
 
 
 def _has_targets(case: str) -> bool:
-    return case in references() and not case.startswith(("pharma/", "rules/"))
+    return case in references() and not case.startswith(("pharma/", "rules/")) and not has_lines(case)
 
 
-def _shortfall(run: Run, other_bound: float) -> float:
+def shortfall(run: Run, other_bound: float) -> float:
     return 1 - (run.lower_bound or 0) / other_bound
 
 
-def _each(claim: str, values: dict[str, float], most: float) -> Verdict:
+def in_each_case(claim: str, values: dict[str, float], most: float) -> Verdict:
     if not values:
         return Verdict(claim, None)
     worst_first = sorted(values, key=values.__getitem__, reverse=True)
@@ -81,7 +81,7 @@ def _on_average(claim: str, values: dict[str, float]) -> Verdict:
     )
 
 
-def _soundness(runs: Runs) -> Verdict:
+def soundness(runs: Runs) -> Verdict:
     """Every case here has a plan, so the product must find one, and no bound of its own may exceed one."""
     ours, faults = [run for run in runs.all if run.solver == "product"], []
     for run in ours:

@@ -7,21 +7,22 @@ from benchmarks.bound_speed import fastest_lp_solve
 from benchmarks.cases import known, load
 from benchmarks.peer import _largest_lots, solve_peer
 from mlclsp_xl.model.checker import check_plan
-from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from tests.exact_model import exact_optimum
 from tests.random_cases import random_problem
 from tests.shared import needs_shared
 
 
-@pytest.mark.parametrize(("rules", "cases"), [(False, 15), (True, 80)])
-def test_the_peer_finds_the_exact_optimum(rules, cases):
+@pytest.mark.parametrize(
+    ("rules", "lines", "cases"), [(False, False, 15), (True, False, 80), (True, True, 30)]
+)
+def test_the_peer_finds_the_exact_optimum(rules, lines, cases):
     for seed in range(cases):
-        problem = random_problem(seed, rules)
+        problem = random_problem(seed, rules, lines)
         optimum, peer = exact_optimum(problem), solve_peer(problem, 60, threads=1)
         assert peer.status == ("optimal" if optimum else "infeasible"), seed
         if optimum:
-            plan = check_plan(problem, Plan(peer.lots))
+            plan = check_plan(problem, peer.plan)
             assert plan.feasible, seed
             assert plan.cost == pytest.approx(optimum[0], rel=2e-4, abs=1e-5), seed
             assert peer.lower_bound <= optimum[0] + 1e-4, seed

@@ -5,7 +5,7 @@ import pytest
 
 import mlclsp_xl
 from benchmarks.csv_case import write_csv_folder
-from benchmarks.plants import exploded, generated_plant, plant_and_plan
+from benchmarks.plants import exploded, generated_plant, lines_plant_and_plan, plant_and_plan
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
@@ -42,6 +42,30 @@ def test_rules_are_added_to_the_same_plant():
     assert ruled.capacity.sum() < 1.01 * plain.capacity.sum()
     for rule in ("opening_stock", "lead_time", "min_lot", "max_lot", "lot_multiple"):
         assert (getattr(ruled, rule) != getattr(plain, rule)).sum() > 20, rule
+
+
+@pytest.mark.parametrize("size", [(10, 3), (13, 7), (50, 12), (200, 26)])
+def test_every_plant_with_lines_has_a_plan(size):
+    for seed in range(5):
+        assert check_plan(*lines_plant_and_plan(*size, seed)).feasible, seed
+
+
+def test_a_plant_with_lines_follows_its_design():
+    plant, plan = lines_plant_and_plan(500, 52, seed=1)
+    routing, families, item = plant.routing, plant.family_setups, plant.options.item
+    np.testing.assert_array_equal(plant.demand, generated_plant(500, 52, seed=1).demand)
+    assert np.bincount(plant.level).tolist() == [100] * 5
+    assert set(np.bincount(item)) == {2, 3}
+    for unlike in (routing.resource, routing.unit_time):
+        assert len(set(zip(item, unlike, strict=True))) > 0.99 * len(item)
+    assert plant.carry_over.all()
+    assert np.bincount(plant.family).tolist() == [50] * 10
+    assert min(families.setup_cost.min(), families.setup_time.min()) > 0
+
+    rate = plan.option_lots.sum(axis=1) / 50
+    load = np.bincount(routing.resource, routing.unit_time * rate + routing.setup_time * (rate > 0) / 3)
+    load += np.bincount(families.resource, families.setup_time)
+    assert load / plant.capacity.mean(axis=1) == pytest.approx([0.8] * 15, abs=0.01)
 
 
 def test_too_small_a_plant_is_refused():

@@ -12,6 +12,7 @@ from benchmarks.bound_speed import LpSolve, Race, race_verdicts
 from benchmarks.contest import checked
 from benchmarks.runs import BROKEN, Run, Runs
 from benchmarks.scale import ScaleRun, scale_verdicts, watch
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 
 TIGHT, FREE = "stadtler-b/A", "dellaert-large/B"
@@ -79,8 +80,8 @@ def test_a_later_run_replaces_an_earlier_but_a_reference_figure_never_a_measured
 
 def test_a_solvers_word_is_not_taken_for_its_plan():
     problem = ProblemData.from_arrays([5], setup_cost=7)
-    assert checked(problem, "optimal", np.array([[5]])) == ("optimal", 7)
-    assert checked(problem, "optimal", np.array([[4]])) == (BROKEN, None)
+    assert checked(problem, "optimal", Plan(np.array([[5]]))) == ("optimal", 7)
+    assert checked(problem, "optimal", Plan(np.array([[4]]))) == (BROKEN, None)
 
 
 @pytest.mark.parametrize(
