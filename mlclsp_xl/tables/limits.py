@@ -4,6 +4,7 @@ MAX_ITEMS = 50_000
 MAX_RESOURCES = 5_000
 MAX_PERIODS = 1_100
 MAX_ITEM_PERIODS = 2_000_000
+MAX_COMBINATIONS = 24  # of one routing's alternative operations; further ones are left out
 MAX_BOM_LEVELS = 200
 MAX_SCENARIOS = 1_000
 MAX_CELLS = 4_000_000  # in one table

@@ -11,9 +11,11 @@ from mlclsp_xl.tables.cells.words import listed, squash
 from mlclsp_xl.tables.grid import Area, Grid
 from mlclsp_xl.tables.mapping.names import same_source, usual_name
 from mlclsp_xl.tables.mapping.rules import mentioned_sources
-from mlclsp_xl.tables.schema import MAPPING, TABLE_NAMES, TABLES
+from mlclsp_xl.tables.schema import FAMILIES, MAPPING, TABLE_NAMES, TABLES, table_called
+from mlclsp_xl.tables.shape.headers import match_columns
 
 EARLIER_RESULTS = "Results of an earlier run"
+_HEADER_ROWS = 40
 
 
 class Rank(IntEnum):
@@ -53,6 +55,7 @@ def find_grids(names: Iterable[str], places: Sequence[Place]) -> dict[str, Grid]
 
 def find_sources(places: Sequence[Place]) -> dict[str, Grid]:
     """Our tables under their names, then a sample of everything else under its own."""
+    places = [place for place in places if not _only_lists_families(place)]
     own = {name: best for name in TABLE_NAMES if (best := _best_places(name, places))}
     grids = {name: _read(name, best) for name, best in own.items()}
     if (
@@ -71,6 +74,15 @@ def find_sources(places: Sequence[Place]) -> dict[str, Grid]:
         name = place.name if is_free else place.where if is_a_file else f"{place.name} ({_KINDS[place.rank]})"
         grids[name] = grid if is_free else replace(grid, source=name)
     return grids
+
+
+def _only_lists_families(place: Place) -> bool:
+    """A range of that name may be the choices of a drop-down, on a sheet that is input for another table."""
+    if place.rank >= Rank.SHEET or table_called(place.name) is not FAMILIES:
+        return False
+    grid = place.grid(whole=False)
+    is_headed = any(len(match_columns(row, FAMILIES.columns)) > 1 for row in grid.rows[:_HEADER_ROWS])
+    return not (is_headed or grid.is_refused or _is_a_table(grid))
 
 
 def _best_places(name: str, places: Sequence[Place]) -> list[Place]:

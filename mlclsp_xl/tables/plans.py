@@ -21,7 +21,7 @@ from mlclsp_xl.tables.schema import DEMAND, FIRM_LOTS
 from mlclsp_xl.tables.shape.finding import find_table
 from mlclsp_xl.tables.shape.layout import Layout, is_empty
 
-_PLAN = replace(DEMAND, name="The plan", columns=FIRM_LOTS.columns, extras=())
+_PLAN = replace(DEMAND, name="The plan", columns=FIRM_LOTS.columns[:3], extras=FIRM_LOTS.columns[3:])
 
 
 def read_plan(grid: Grid, problem: ProblemData) -> Plan:

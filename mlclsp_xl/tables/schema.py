@@ -24,6 +24,7 @@ class Column:
     meaning: str
     required: bool = True
     table: str = ""  # the one that it belongs to
+    is_recent: bool = False  # an earlier release ignored it, so a planner's own column may have its name
 
     @property
     def is_number(self) -> bool:
@@ -93,6 +94,10 @@ def _optional(name: str, kind: Kind, meaning: str) -> Column:
     return Column(name, kind, meaning, required=False)
 
 
+def _recent(name: str, kind: Kind, meaning: str) -> Column:
+    return Column(name, kind, meaning, required=False, is_recent=True)
+
+
 _ITEM = Column("Item", "item", "The item's code")
 _RESOURCE = Column("Resource", "resource", "The resource's name")
 _STATUS = _optional("Status", "text", "Closed, cancelled and inactive rows are left out")
@@ -110,6 +115,8 @@ _VALIDITY = (
     _ACTIVE,
     _CLOSED,
 )
+
+EXTRA_COSTS = ("Extra setup cost", "Extra unit cost")
 
 COSTS = Table(
     "Costs",
@@ -190,9 +197,12 @@ ROUTING = Table(
     "The hours that a lot takes on each of its resources",
     (
         _ITEM,
-        _optional("Resource", "resource", "May be left out if Capacity has one resource"),
+        _optional("Resource", "resource", "May be left out if Capacity has one resource. Blank: no hours"),
         _optional("Setup time", "hours", "Hours for each lot"),
         Column("Unit time", "hours", "Hours for each unit"),
+        _recent("Option", "text", "Names one way to make the item. Blank: the row belongs to all its ways"),
+        _recent("Extra setup cost", "money", "Paid for each lot, on top of the item's Setup cost"),
+        _recent("Extra unit cost", "money", "Paid for each unit that is made this way"),
     ),
     (
         _optional("Rate", "rate", "Units an hour, in place of Unit time"),
@@ -200,7 +210,7 @@ ROUTING = Table(
         _optional("Time unit", "text", "The unit of both times, such as min"),
         _optional("Setup time unit", "text", "The unit of Setup time, where it differs"),
         _optional("Operation", "text", "Operations on one resource add up"),
-        _optional("Alternative", "text", "Only the first way to do an operation is planned"),
+        _optional("Alternative", "text", "Tells apart the ways to do one operation, which become options"),
         *_VALIDITY,
     ),
 )
@@ -216,6 +226,7 @@ ITEMS = Table(
         _optional("Min lot", "quantity", "The smallest lot"),
         _optional("Max lot", "quantity", "The largest lot. 0: none"),
         _optional("Lot multiple", "quantity", "Lots are multiples of this. 0: none"),
+        _recent("Family", "text", "Items of one family share its setups in Families"),
     ),
     (
         _optional("Purchase lead time", "periods", "The Lead time of an item without components"),
@@ -229,11 +240,13 @@ ITEMS = Table(
 )
 RESOURCES = Table(
     "Resources",
-    "Overtime on each resource",
+    "Overtime and setup carry-over on each resource",
     (
         _RESOURCE,
         _optional("Overtime cost", "money", "Per hour above capacity. Blank: no overtime"),
         _optional("Overtime limit", "hours", "The most overtime hours in a period. Blank: no limit"),
+        _recent("Carry over", "text", "With yes, the last setup of a period is kept for the next"),
+        _recent("Set up for", "text", "With Carry over: the item that it is set up for as the plan begins"),
     ),
     (
         _optional("Machines", "quantity", "Hours are multiplied by it"),
@@ -241,6 +254,17 @@ RESOURCES = Table(
         _optional("Utilisation", "ratio", "Hours are multiplied by it too"),
         _optional("Description", "text", "Another name by which Routing may know the resource"),
     ),
+)
+FAMILIES = Table(
+    "Families",
+    "Setups that the items of a family share",
+    (
+        Column("Family", "text", "As under Family in Items"),
+        _optional("Resource", "resource", "Where it is set up. Blank: paid in each period with any lot"),
+        _optional("Setup cost", "money", "Paid once in a period in which the family is set up"),
+        _optional("Setup time", "hours", "Hours on the Resource, once in such a period"),
+    ),
+    (_optional("Time unit", "text", "The unit of Setup time, such as min"),),
 )
 RECEIPTS = Table(
     "Receipts",
@@ -259,6 +283,7 @@ FIRM_LOTS = Table(
         _ITEM,
         Column("Period", "period", "When it starts"),
         Column("Quantity", "quantity", "The lot's size. 0 forbids a lot"),
+        _recent("Option", "text", "The way in which it is made, as in Routing. Blank: the item's first"),
     ),
     (_STATUS,),
 )
@@ -295,12 +320,13 @@ MAPPING = Table(
     ),
 )
 
-# In the order of the worksheet formulas' arguments.
-PROBLEM_TABLES = (COSTS, DEMAND, BOM, CAPACITY, ROUTING, ITEMS, RESOURCES, RECEIPTS, FIRM_LOTS, SETTINGS)
-TABLES = {table.name: table for table in (*PROBLEM_TABLES, SCENARIOS, MAPPING)}
-TABLE_NAMES = tuple(TABLES)
+_FIRST_TABLES = (COSTS, DEMAND, BOM, CAPACITY, ROUTING, ITEMS, RESOURCES, RECEIPTS, FIRM_LOTS)
+# In the order of the worksheet formulas' arguments. A new table comes last, so that saved formulas hold.
+PROBLEM_TABLES = (*_FIRST_TABLES, SETTINGS, FAMILIES)
 # Those that any source may feed.
-DATA_TABLES = PROBLEM_TABLES[:-1]
+DATA_TABLES = (*_FIRST_TABLES, FAMILIES)
+TABLES = {table.name: table for table in (*DATA_TABLES, SETTINGS, SCENARIOS, MAPPING)}
+TABLE_NAMES = tuple(TABLES)
 # A source of one of these may hold the other's columns too, as an item master does.
 JOINED_WITH = {"Costs": "Items", "Items": "Costs", "Capacity": "Resources"}
 

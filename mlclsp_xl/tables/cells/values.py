@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Real
 
+from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.numerals import read_numeral
-from mlclsp_xl.tables.cells.words import fold, plain_words, tidy, trim
+from mlclsp_xl.tables.cells.words import fold, plain_words, squash, tidy, trim
 from mlclsp_xl.tables.grid import NO_SAVED_VALUE, CellError, Percent, Value
 from mlclsp_xl.tables.log import UnreadableError
 
@@ -79,6 +80,12 @@ def text_of(value: Value) -> str:
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
     return value.code if isinstance(value, CellError) else "" if value is None else str(value)
+
+
+def yes_or_no(value: Value) -> bool | None:
+    """None for any other word. A CSV file may have 1.0 for 1."""
+    word = squash(text_of(value).removesuffix(".0"))
+    return True if word in vocabulary.words("yes") else False if word in vocabulary.words("no") else None
 
 
 def says_total(value: Value) -> bool:

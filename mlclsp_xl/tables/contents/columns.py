@@ -13,10 +13,10 @@ from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.tables.cells import units
 from mlclsp_xl.tables.cells.amounts import NumberReader
-from mlclsp_xl.tables.cells.codes import Codes
+from mlclsp_xl.tables.cells.codes import Codes, code_of
 from mlclsp_xl.tables.cells.labels import Label, read_label
 from mlclsp_xl.tables.cells.notation import Notation
-from mlclsp_xl.tables.cells.values import at, is_blank
+from mlclsp_xl.tables.cells.values import at, is_blank, is_dash, refuse_error
 from mlclsp_xl.tables.cells.words import quoted
 from mlclsp_xl.tables.contents.scaling import Scaling, units_of_rows
 from mlclsp_xl.tables.grid import Grid, Value
@@ -71,7 +71,7 @@ def read_labels(
 
 
 def _runs_large(column: Column) -> bool:
-    return column.kind == "quantity" or column.name in ("Setup cost", "Hours")
+    return column.kind == "quantity" or column.name in ("Setup cost", "Extra setup cost", "Hours")
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,29 @@ class Columns:
 
         found = read_values(self.layout.values(name), partial(self.cell, name=name), read, self.log)
         return np.array([-1 if index is None else index for index in found], dtype=np.int64)
+
+    def optional_codes(self, name: str, codes: Codes) -> Indices:
+        """-1 for a blank or a dash too."""
+        values = self.layout.values(name)
+        none = {
+            value for value in set(values) if is_blank(value) or (is_dash(value) and codes.get(value) is None)
+        }
+        if not none:
+            return self.codes(name, codes)
+        found = np.full(len(values), -1, np.int64)
+        filled = [entry for entry, value in enumerate(values) if value not in none]
+        found[filled] = self.select(filled).codes(name, codes)
+        return found
+
+    def names(self, name: str) -> list[str]:
+        """Each row's option or family; "" for a blank or a dash, and after a fault."""
+
+        def read(value: Value) -> str:
+            refuse_error(value)
+            return "" if is_dash(value) else code_of(value)
+
+        found = read_values(self.layout.values(name), partial(self.cell, name=name), read, self.log)
+        return [text or "" for text in found]
 
     def numbers(self, name: str, *, signed: bool = False, blank_is_zero: bool = False) -> Vector:
         """In the column's own unit. NaN for a blank or after a fault."""

@@ -59,7 +59,11 @@ class Join:
         """Our own tables have one row for a code, unless another column tells its rows apart."""
         layout = columns.layout
         headed = sum(not is_blank(value) for value in layout.grid.rows[layout.header])
-        if layout.feed.is_own and headed == len(layout.columns) and layout.table is not CAPACITY:
+        if (
+            layout.feed.is_own
+            and headed == len(layout.columns.keys() - {"Family"})
+            and layout.table is not CAPACITY
+        ):
             columns.refuse_repeats(lambda entry: quoted(self._codes.names[index[entry]]), index)
 
     def texts(self, name: str) -> list[str]:
@@ -74,6 +78,21 @@ class Join:
 
     def origins(self, name: str) -> list[tuple[Layout, Indices]]:
         return [(columns.layout, index) for columns, index in self._sources if columns.layout.has(name)]
+
+    def first_given(self, name: str) -> dict[int, Origin]:
+        """Where each code has something in a column of words. Its further rows must agree."""
+        found: dict[int, Origin] = {}
+        said: dict[int, str] = {}
+        for columns, index in self._sources:
+            for entry, (key, text) in enumerate(zip(index.tolist(), columns.names(name), strict=True)):
+                if key < 0 or not text:
+                    continue
+                first = found.setdefault(key, Origin(columns.layout, entry))
+                if said.setdefault(key, fold(text)) != fold(text):
+                    fault = f"{quoted(self._codes.names[key])} has more than one {name}. The first was used."
+                    cells = first.cell(name), columns.cell(entry, name)
+                    columns.log.assume(columns.layout.source, fault, *cells)
+        return found
 
     def listing(self, table: Table, units: ItemUnits) -> Listing:
         figures = [

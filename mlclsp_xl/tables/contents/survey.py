@@ -19,9 +19,10 @@ from mlclsp_xl.tables.limits import MAX_ITEM_PERIODS
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.sources import Sources
 from mlclsp_xl.tables.reshape import filters, groups, lines, repeats
+from mlclsp_xl.tables.reshape.alternatives import alternatives_as_options
 from mlclsp_xl.tables.reshape.levels import levels_as_links
 from mlclsp_xl.tables.reshape.validity import valid_at_start
-from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, ITEMS, RESOURCES, ROUTING, Table
+from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, FAMILIES, ITEMS, RESOURCES, ROUTING, Table
 from mlclsp_xl.tables.shape.layout import Layout
 
 _HOW = "Give that name to a range, an Excel table, a sheet or a file, or say in Mapping which source it is"
@@ -99,6 +100,7 @@ def survey(grids: Mapping[str, Grid], log: Log, proposed: Sequence[MappingRule] 
         *demands,
         *boms,
         *(without_strangers(each, "Item", items, log) for each in others),
+        *_families(sources, masters, log),
     ]
     found = Survey(
         sources, layouts, settings, calendar, find_timebase(calendar, layouts, wanted.working_days)
@@ -128,7 +130,14 @@ def _in_force(layout: Layout, sources: Sources, calendar: Calendar | None, log: 
 
 def _routing(layout: Layout, boms: list[Layout], log: Log) -> Layout:
     shares_rows = any(bom.source == layout.source for bom in boms)
-    return repeats.without_repeated_operations(filters.first_alternative(layout, log), shares_rows, log)
+    return alternatives_as_options(repeats.without_repeated_operations(layout, shares_rows, log), log)
+
+
+def _families(sources: Sources, masters: list[Layout], log: Log) -> list[Layout]:
+    if sources.families and not any(each.has("Family") for each in masters) and sources.items.complete:
+        for feed in [each for each in sources.feeds if each.table is FAMILIES]:
+            sources.decline(feed, "Items has no column Family, to say which items belong to each.")
+    return [_reshaped(each, sources, log) for each in sources.layouts(FAMILIES)]
 
 
 def _refuse_too_many(items: Codes, calendar: Calendar | None, demands: list[Layout], log: Log) -> None:

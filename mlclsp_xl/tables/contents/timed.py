@@ -15,7 +15,9 @@ from mlclsp_xl.tables.cells.values import at, is_blank, text_of
 from mlclsp_xl.tables.cells.words import plain_words, quoted, some
 from mlclsp_xl.tables.contents.calendar import Calendar
 from mlclsp_xl.tables.contents.columns import Columns
+from mlclsp_xl.tables.contents.draft import OptionKey
 from mlclsp_xl.tables.contents.item_units import ItemUnits
+from mlclsp_xl.tables.contents.options import OptionNames
 from mlclsp_xl.tables.contents.placing import column_shares, find_spots, regrouping
 from mlclsp_xl.tables.mapping.account import Account
 from mlclsp_xl.tables.schema import DEMAND, FIRM_LOTS
@@ -46,8 +48,15 @@ class Orders:
     """Adds up the sources of one table. Without a calendar it only finds their faults."""
 
     def __init__(
-        self, items: Codes, item_units: ItemUnits, calendar: Calendar | None, account: Account
+        self,
+        items: Codes,
+        item_units: ItemUnits,
+        calendar: Calendar | None,
+        account: Account,
+        options: Sequence[OptionKey] = (),
     ) -> None:
+        """With `options`, the matrix has a row for each of them, and not for each item."""
+        self._options, self._option_count = OptionNames(items.names, options), len(options)
         self._items, self._item_units, self._calendar, self._account = items, item_units, calendar, account
         self._parts: list[tuple[Indices, Any, Matrix, bool]] = []
         self._cells: dict[tuple[int, int | None], Cell] = {}
@@ -60,7 +69,9 @@ class Orders:
             (self._read_wide if columns.layout.periods else self._read_list)(columns, item)
         if self._calendar is None or not sources:
             return None
-        firm, forecast = (np.zeros((len(self._items), len(self._calendar))) for _ in range(2))
+        firm, forecast = (
+            np.zeros((self._option_count or len(self._items), len(self._calendar))) for _ in range(2)
+        )
         given = np.zeros(firm.shape, bool)
         for item, period, quantity, is_forecast in self._parts:
             np.add.at(forecast if is_forecast else firm, (item, period), quantity)
@@ -139,16 +150,16 @@ class Orders:
             self._spread_list(columns, item, quantity, scale, shares)
             return
         period = _periods(columns, quantity, self._calendar)
-        item = np.where(period >= 0, item, -1)
+        row = np.where(period >= 0, self._options.read(columns, item), -1)
         is_forecast = _forecast_rows(columns)
-        slot = np.where(item >= 0, item * len(self._calendar) + period, -1)
+        slot = np.where(row >= 0, row * len(self._calendar) + period, -1)
         self._account.added_up(layout, np.where(slot >= 0, 2 * slot + is_forecast, -1))
         if layout.has("Quantity"):
-            self._add(columns, item, period, quantity, is_forecast)
+            self._add(columns, row, period, quantity, is_forecast)
         if layout.has("Forecast"):
             self._add(
                 columns,
-                item,
+                row,
                 period,
                 columns.numbers("Forecast", blank_is_zero=True) * scale,
                 np.ones(len(item), bool),
@@ -156,9 +167,11 @@ class Orders:
         slots, first = np.unique(slot, return_index=True)
         for each, entry in zip(slots.tolist(), first.tolist(), strict=True):
             if each >= 0:
-                self._cells.setdefault(divmod(each, len(self._calendar)), columns.cell(entry, "Quantity"))
+                self._cells.setdefault(
+                    (int(item[entry]), int(period[entry])), columns.cell(entry, "Quantity")
+                )
         if layout.table is FIRM_LOTS:
-            _check_firm_lots(columns, item, slot, self._items, self._calendar)
+            _check_firm_lots(columns, row, slot, self._options, self._calendar)
 
     def _spread_list(
         self, columns: Columns, item: Indices, quantity: Vector, scale: Vector, shares: Matrix
@@ -263,7 +276,7 @@ def _note_unfilled_end(layout: Layout, calendar: Calendar, columns: Columns) -> 
 
 
 def _check_firm_lots(
-    columns: Columns, item: Indices, slot: Indices, items: Codes, calendar: Calendar
+    columns: Columns, option: Indices, slot: Indices, options: OptionNames, calendar: Calendar
 ) -> None:
     """Two days of one week are two orders; in our own table, one period in any spelling is a repeated key."""
     layout, first_entry = columns.layout, dict[int, int]()
@@ -277,5 +290,5 @@ def _check_firm_lots(
         keys = (spot if spot and spot.fit == "exact" else text_of(value) for spot, value in spots)
         when = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
         columns.refuse_repeats(
-            lambda entry: f"the lot of {quoted(items.names[item[entry]])} in this period", item, when
+            lambda entry: f"the lot of {options.label(option[entry])} in this period", option, when
         )

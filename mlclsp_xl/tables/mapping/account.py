@@ -9,12 +9,12 @@ from mlclsp_xl.model.arrays import Indices
 from mlclsp_xl.model.input_report import IGNORED, ColumnUse
 from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.values import is_blank, mentions_total, rough_number, text_of
-from mlclsp_xl.tables.cells.words import listed, quoted, some, squash
+from mlclsp_xl.tables.cells.words import listed, nearest, quoted, some, squash
 from mlclsp_xl.tables.feed import FILTER, IGNORE
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.sources import Sources
 from mlclsp_xl.tables.mapping.unread_sources import account_for_source
-from mlclsp_xl.tables.schema import COSTS, ITEMS, JOINED_WITH
+from mlclsp_xl.tables.schema import COSTS, ITEMS, JOINED_WITH, Column
 from mlclsp_xl.tables.shape.headers import resembles, spelt_as
 from mlclsp_xl.tables.shape.layout import Layout
 from mlclsp_xl.tables.shape.profile import MOSTLY, Profile
@@ -30,6 +30,7 @@ _UNSUPPORTED = {
     "fixed quantity": "A fixed quantity per lot is not supported: each Quantity counts for every unit made.",
     "plant": "Several plants are not supported: all are planned as one. A filter in Mapping keeps one.",
 }
+_NEARLY = 0.81  # as "Optoin" is to "Option", and "Operation" is not
 _FILTER = "A filter in Mapping keeps only some rows."
 
 
@@ -124,6 +125,8 @@ class Account:
         title = layout.title(position)
         if not profile.distinct:
             return "Empty"
+        if position in layout.doubts or self._misspelt(layout, title):
+            return None
         if rule := _unsupported(title):
             if rule == "plant":
                 return "One plant" if len(self._plants) < 2 else None
@@ -148,6 +151,12 @@ class Account:
         is_own_key = names_codes and layout.values_at(position) == layout.values_at(layout.key)
         return "Free text" if is_own_key or (profile.is_free_text and not names_codes) else None
 
+    def _misspelt(self, layout: Layout, title: str) -> Column | None:
+        """Under a slip for Option or Set up for, even free text would change the plan."""
+        absent = (each for each in layout.table.all_columns if each.is_recent and not layout.has(each.name))
+        wanted = (each for each in absent if each.name != "Family" or self._sources.families)
+        return next((each for each in wanted if nearest(title, [each.name], _NEARLY)), None)
+
     def _concern(self, layout: Layout, position: int) -> str:
         """What to say beyond the column's name."""
         title = layout.title(position)
@@ -155,6 +164,8 @@ class Account:
             return layout.doubts[position]
         if rule := _unsupported(title):
             return _UNSUPPORTED[rule]
+        if meant := self._misspelt(layout, title):
+            return f"If {quoted(title)} means {meant.name}, say so in Mapping."
         if _has_unusable_stock(layout, position, Profile(layout.values_at(position))):
             return f"All stock counts as usable, whatever {quoted(title)} says. {_FILTER}"
         if (

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from mlclsp_xl.tables.cells.codes import Codes
+from mlclsp_xl.tables.cells.codes import Codes, code_of
 from mlclsp_xl.tables.cells.words import quoted
 from mlclsp_xl.tables.feed import Feed, MappingRule
 from mlclsp_xl.tables.grid import Grid
@@ -12,7 +12,18 @@ from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.feeds import feeds_of, name_of, rules_by_source
 from mlclsp_xl.tables.mapping.names import usual_name
 from mlclsp_xl.tables.mapping.rules import read_rules
-from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, ITEMS, MAPPING, RESOURCES, ROUTING, Table
+from mlclsp_xl.tables.schema import (
+    BOM,
+    CAPACITY,
+    COSTS,
+    DEMAND,
+    FAMILIES,
+    ITEMS,
+    MAPPING,
+    RESOURCES,
+    ROUTING,
+    Table,
+)
 from mlclsp_xl.tables.shape.finding import find_columns, lay_out
 from mlclsp_xl.tables.shape.layout import Layout, filled_rows, is_empty
 from mlclsp_xl.tables.shape.profile import Profile
@@ -37,6 +48,9 @@ class Sources:
         self.declined: dict[str, str] = {}  # why a source with a usual name was not read
         self.unfit: set[str] = set()  # those of them whose headers are not understood
         self.looked_up: list[tuple[str, Grid, int, tuple[int, int]]] = []  # source, header row, two columns
+        self.families = Codes(FAMILIES.name)  # those that the table lists, known before any item is
+        for feed in [each for each in self.feeds if each.table is FAMILIES]:
+            self._learn_families(feed)
 
     @property
     def known(self) -> dict[str, Codes]:
@@ -62,8 +76,30 @@ class Sources:
         if not count and not self.has_failed(*tables):
             yield from self._borrowed(tables[0])
 
+    def decline(self, feed: Feed, reason: str) -> None:
+        self.feeds.remove(feed)
+        self.declined[feed.source] = reason
+
+    def _learn_families(self, feed: Feed) -> None:
+        """Planners had sheets called Families before it was a table, so even that name must look the part."""
+        if is_empty(feed.grid):
+            return
+        layout = self._fits(feed)
+        if isinstance(layout, str):
+            reason = layout
+        elif not (layout.has("Setup cost") or layout.has("Setup time")):
+            reason = "It has no Setup cost or Setup time."
+        else:
+            layout = replace(layout, rows=tuple(filled_rows(layout.grid, layout.header + 1)))
+            is_timed = any(Profile(layout.values("Setup time")).numbers)
+            reason = "It has a Setup time but no column Resource." * (is_timed and not layout.has("Resource"))
+            for value in Profile(layout.values("Family")).distinct if feed.is_mapped or not reason else ():
+                self.families.add(code_of(value))
+        if reason and not feed.is_mapped:
+            self.decline(feed, reason)
+
     def _lay_out(self, feed: Feed) -> Layout | None:
-        if layout := lay_out(feed, self.known, self._log):
+        if layout := lay_out(feed, self.known | {"family": self.families}, self._log):
             self.laid_out.append(layout)
         elif not is_empty(feed.grid):
             self.failed.append(feed)
@@ -117,8 +153,8 @@ class Sources:
         """A workbook of our own tables keeps its meaning, whatever working sheets it has besides."""
         table, grid = layout.table, layout.grid
         layout = replace(layout, rows=tuple(filled_rows(grid, layout.header + 1)))
-        if not layout.rows:
-            return None  # reading it warns that it is empty
+        if not layout.rows or table is FAMILIES:
+            return None  # reading it warns that it is empty, or that no item has its families
         codes = self.known[table.key.kind]
         is_listed = self.own(COSTS) if table.key.kind == "item" else table is RESOURCES and codes
         if is_listed and not layout.across and not Profile(layout.values_at(layout.key)).share_of(codes):
@@ -127,6 +163,7 @@ class Sources:
         if table not in _JOINED or (table is not RESOURCES and not owners):
             return None
         wanted = [name for name in layout.columns if name not in _DECIDES_NOTHING and layout.gives(name)]
+        wanted = [name for name in wanted if name != "Family" or self.families]
         if (costs := self.own(COSTS)) and all(costs.values("Holding cost")):
             wanted = [name for name in wanted if name not in ("Unit cost", "Holding rate")]
         if any(not any(own.gives(name) for own in owners) for name in wanted):

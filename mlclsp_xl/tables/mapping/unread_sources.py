@@ -5,7 +5,7 @@ from itertools import islice
 
 from mlclsp_xl.model.input_report import IGNORED, ColumnUse
 from mlclsp_xl.tables.cells.codes import Codes, code_of
-from mlclsp_xl.tables.cells.values import at, is_blank, text_of
+from mlclsp_xl.tables.cells.values import at, is_blank, rough_number, text_of
 from mlclsp_xl.tables.cells.words import nearest, quoted, some
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.limits import SAMPLE_COLUMNS, SAMPLE_ROWS
@@ -17,6 +17,8 @@ from mlclsp_xl.tables.mapping.sources import Sources
 from mlclsp_xl.tables.schema import (
     COSTS,
     DATA_TABLES,
+    FAMILIES,
+    ITEMS,
     MAPPING,
     RESOURCES,
     SCENARIOS,
@@ -117,6 +119,10 @@ def _concern(name: str, grid: Grid, sources: Sources) -> str | None:
         is_a_file = grid.notes[0].text.startswith(name)
         return grid.notes[0].text if is_a_file or usual_name(name) else None
     reason = sources.declined.get(name, "")
+    if reason and (usual := usual_name(name)) and usual.table is FAMILIES and _has_figures(grid):
+        is_used = any(each.table in (COSTS, ITEMS) and each.gives("Family") for each in sources.laid_out)
+        if is_used or sources.families:
+            return reason
     for kind, codes in sources.known.items():
         if _holds_codes(grid, codes, kind):
             return f"It holds our {kind} codes. {reason}".strip()
@@ -125,6 +131,10 @@ def _concern(name: str, grid: Grid, sources: Sources) -> str | None:
     if (slip := nearest(name, TABLE_NAMES, 0.85)) and slip not in sources.grids and not reason:
         return f"Its name is nearly {slip}."
     return reason if reason and not sources.own(COSTS) else None
+
+
+def _has_figures(grid: Grid) -> bool:
+    return any(rough_number(value) for row in grid.rows[:SAMPLE_ROWS] for value in row[:SAMPLE_COLUMNS])
 
 
 def _header_of_ours(grid: Grid) -> str | None:

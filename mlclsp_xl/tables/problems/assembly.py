@@ -2,12 +2,21 @@
 
 import numpy as np
 
+from mlclsp_xl.model.arrays import Indices
 from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import Note
-from mlclsp_xl.model.problem import NONE, FamilySetups, Options, ProblemData, Routing, Settings
+from mlclsp_xl.model.problem import NONE, FamilySetups, Options, ProblemData, Settings
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.contents.draft import Draft
-from mlclsp_xl.tables.problems.costs import holding, setup_cost
+from mlclsp_xl.tables.problems.costs import family_setup_cost, holding, setup_cost, setup_surcharge
+from mlclsp_xl.tables.problems.lines import (
+    by_option,
+    firm_lots,
+    indices,
+    option_routing,
+    payable_family_rows,
+    set_up_for,
+)
 from mlclsp_xl.tables.problems.structure import merged_bom
 
 
@@ -16,6 +25,7 @@ def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> Prob
     settings = {each.name: draft.setting(each) for each in schema.ALL_SETTINGS}
     labels = draft.calendar.labels
     no_overtime = np.isnan(resources["Overtime cost"])
+    families, family, family_setups = _families(draft)
     return ProblemData(
         items=tuple(draft.items.names),
         periods=tuple(label.text for label in labels),
@@ -25,7 +35,7 @@ def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> Prob
         late_cost=np.nan_to_num(costs["Late cost"], nan=np.inf),
         demand=draft.matrices["Demand"],
         bom=merged_bom(draft.listings["BOM"], len(draft.items)),
-        routing=_routing(draft),
+        routing=option_routing(draft),
         capacity=draft.matrices["Capacity"],
         overtime_cost=np.nan_to_num(resources["Overtime cost"]),
         overtime_limit=np.where(no_overtime, 0.0, np.nan_to_num(resources["Overtime limit"], nan=np.inf)),
@@ -38,12 +48,13 @@ def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> Prob
             items["Lot multiple"] > 0, items["Lot multiple"], float(settings["Whole units"] == "yes")
         ),
         receipts=draft.matrices["Receipts"],
-        firm_lots=draft.matrices["FirmLots"],
-        options=Options.one_each(len(draft.matrices["FirmLots"])),
-        carry_over=np.zeros(len(draft.matrices["Capacity"]), bool),
-        set_up_for=np.full(len(draft.matrices["Capacity"]), NONE),
-        family=np.full(len(draft.matrices["FirmLots"]), NONE),
-        family_setups=FamilySetups(*np.zeros((2, 0), np.int64), *np.zeros((2, 0))),
+        firm_lots=firm_lots(draft),
+        options=_options(draft),
+        carry_over=resources["Carry over"] == 1,
+        set_up_for=set_up_for(draft),
+        family=family,
+        family_setups=family_setups,
+        families=families,
         frozen_periods=min(int(settings["Frozen periods"]), len(labels)),
         settings=Settings(float(settings["Time limit"]), float(settings["Gap"]), int(settings["Seed"])),
         descriptions=draft.descriptions,
@@ -54,8 +65,20 @@ def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> Prob
     )
 
 
-def _routing(draft: Draft) -> Routing:
-    """Sorted, so that the order of the rows changes nothing."""
-    routing = draft.listings["Routing"]
-    order = np.lexsort((routing["Resource"], routing["Item"]))
-    return Routing(*(np.nan_to_num(routing[column.name][order]) for column in schema.ROUTING.columns))
+def _options(draft: Draft) -> Options:
+    return Options(
+        draft.option_items,
+        tuple(option.name for option in draft.options),
+        by_option(draft, "Extra setup cost") + setup_surcharge(draft),
+        by_option(draft, "Extra unit cost"),
+    )
+
+
+def _families(draft: Draft) -> tuple[tuple[str, ...], Indices, FamilySetups]:
+    """Only the rows that can be paid, sorted. With none, the items' families decide nothing."""
+    rows, family = draft.listings["Families"], indices(draft.listings["Items"]["Family"])
+    order = np.lexsort((rows["Resource"], rows["Family"]))
+    order = order[payable_family_rows(draft)[order]]
+    cost, time = family_setup_cost(draft), np.nan_to_num(rows["Setup time"])
+    setups = FamilySetups(rows["Family"][order], rows["Resource"][order], cost[order], time[order])
+    return (draft.families, family, setups) if len(order) else ((), np.full_like(family, NONE), setups)

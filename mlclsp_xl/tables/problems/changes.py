@@ -102,9 +102,8 @@ def _derived(draft: Draft, column: Column) -> Vector | None:
 def with_new_pair(draft: Draft, table: Table, pair: tuple[int, int]) -> Draft:
     """A further row of BOM or Routing, with zeros for the change to fill."""
     listing = draft.listings[table.name]
-    row = zip(table.columns, (*pair, 0.0, 0.0), strict=True)
-    values = {column.name: np.append(listing[column.name], value) for column, value in row}
-    return draft.with_listing(table.name, listing.with_values(values))
+    keys = dict(zip((column.name for column in table.columns), pair, strict=False))
+    return draft.with_listing(table.name, listing.with_entry({"Option": "", **keys}))
 
 
 def change_matrix(draft: Draft, table: Table, cells: Mask, action: Action) -> Draft:

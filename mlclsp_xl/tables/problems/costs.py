@@ -9,6 +9,7 @@ from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.cells.words import some
 from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.log import Log
+from mlclsp_xl.tables.problems.lines import by_option
 from mlclsp_xl.tables.problems.structure import Structure, merged_bom
 
 _SOURCE = "Costs"
@@ -21,12 +22,31 @@ class Holding(NamedTuple):
 
 
 def setup_cost(draft: Draft) -> Vector:
-    routing, typed = draft.listings["Routing"], draft.listings["Costs"]["Setup cost"]
-    hours = draft.unlimited_setup_hours + np.bincount(
-        routing["Item"], np.nan_to_num(routing["Setup time"]), len(typed)
-    )
+    """By item. Where it follows from the setup hours, it is that of the option with the fewest."""
+    least = np.full(len(draft.items), np.inf)
+    np.minimum.at(least, draft.option_items, _option_setup_cost(draft))
+    return least
+
+
+def setup_surcharge(draft: Draft) -> Vector:
+    """By option: what its longer setups add to an item's derived Setup cost."""
+    surcharge: Vector = _option_setup_cost(draft) - setup_cost(draft)[draft.option_items]
+    return surcharge
+
+
+def _option_setup_cost(draft: Draft) -> Vector:
+    item = draft.option_items
+    typed = draft.listings["Costs"]["Setup cost"][item]
+    hours = draft.unlimited_setup_hours[item] + by_option(draft, "Setup time")
     derived = draft.setting(schema.ORDER_COST) + draft.setting(schema.SETUP_RATE) * hours
     return np.where(np.isnan(typed), derived, typed)
+
+
+def family_setup_cost(draft: Draft) -> Vector:
+    """By entry of Families. A blank follows from the hours, as an item's does."""
+    rows = draft.listings["Families"]
+    derived = draft.setting(schema.SETUP_RATE) * np.nan_to_num(rows["Setup time"])
+    return np.where(np.isnan(rows["Setup cost"]), derived, rows["Setup cost"])
 
 
 def holding(draft: Draft) -> Holding:
@@ -65,6 +85,10 @@ def report_assumed_costs(draft: Draft, log: Log) -> None:
     """A cost that follows from the planner's own figures and settings is a conversion, not a warning."""
     _report_setup_costs(draft, log)
     _report_holding_costs(draft, log)
+    is_derived = np.isnan(draft.listings["Families"]["Setup cost"]) & (family_setup_cost(draft) > 0)
+    if count := int(is_derived.sum()):
+        text = f"Rows whose Setup cost is {draft.setting(schema.SETUP_RATE):g} for each setup hour"
+        log.record("Conversion", schema.FAMILIES.name, text, count)
 
 
 def _lacking(draft: Draft, column: str) -> Mask:
@@ -88,7 +112,8 @@ def _assume(draft: Draft, chosen: Mask, column: str, text: str, log: Log) -> Non
 
 
 def _report_setup_costs(draft: Draft, log: Log) -> None:
-    lacking, is_free = _lacking(draft, "Setup cost"), setup_cost(draft) == 0
+    lacking = _lacking(draft, "Setup cost")
+    is_free = np.bincount(draft.option_items, _option_setup_cost(draft), len(lacking)) == 0
     if count := int((lacking & ~is_free).sum()):
         order, rate = draft.setting(schema.ORDER_COST), draft.setting(schema.SETUP_RATE)
         text = f"Items whose Setup cost is an Order cost of {order:g}, and {rate:g} for each setup hour"

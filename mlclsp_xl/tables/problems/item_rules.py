@@ -3,6 +3,7 @@
 import numpy as np
 
 from mlclsp_xl.model.arrays import Mask
+from mlclsp_xl.model.problem import NONE
 from mlclsp_xl.tables.cells.words import quoted, some
 from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.log import Log
@@ -72,7 +73,10 @@ def _with_purchase_lead_time(draft: Draft, log: Log) -> Draft:
     """Of two lead times, an item without components goes by the supplier's."""
     items = draft.listings["Items"]
     bought, own = items["Purchase lead time"], items["Lead time"]
-    is_made_here = _is_made(draft) | np.isin(np.arange(len(own)), draft.listings["Routing"]["Item"])
+    routing = draft.listings["Routing"]
+    is_made_here = _is_made(draft) | np.isin(
+        np.arange(len(own)), routing["Item"][routing["Resource"] != NONE]
+    )
     chosen = (bought > 0) & (~is_made_here | np.isnan(own))
     _record(draft, "Purchase lead time", chosen, "Items whose Lead time is {}", log)
     return _with(draft, "Lead time", np.where(chosen, bought, own))
@@ -112,7 +116,8 @@ def _warn_of_split_orders(draft: Draft, log: Log) -> None:
     capped = np.flatnonzero(items["Max lot"] > 0).tolist()
     titles = {origin.layout.title("Max lot") for item in capped if (origin := items.origin(item, "Max lot"))}
     if draft.calendar.labels and any(header_key(title) != "maxlot" for title in titles):
-        too_small = (items["Max lot"] > 0) & (_requirements(draft).max(axis=1) > items["Max lot"])
+        most = items["Max lot"] * np.bincount(draft.option_items)  # each option makes a lot of its own
+        too_small = (most > 0) & (_requirements(draft).max(axis=1) > most)
         text = (
             "{} was read as Max lot, the most that is made in one period, and {} needs more than that in one."
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from mlclsp_xl.tables.cells.words import some
 from mlclsp_xl.tables.contents.draft import Draft, Listing
-from mlclsp_xl.tables.contents.links import one_entry_a_pair
+from mlclsp_xl.tables.contents.routing import one_entry_a_key
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.problems.structure import Structure, merged_bom
 
@@ -33,7 +33,7 @@ def without_phantoms(draft: Draft, log: Log) -> Draft:
     text = f"Phantoms, whose components and hours go to their parents: {names}"
     log.record("Conversion", "BOM", text, len(phantoms))
     real, passed = _blown_through(structure, draft.phantoms)
-    draft = _without_own_figures(draft, phantoms, real, log)
+    draft = _without_options(_without_own_figures(draft, phantoms, real, log), log)
     draft = draft.with_listing("Routing", _routing(draft, passed))
     return draft.with_listing("BOM", _bom(bom, draft.phantoms, real))
 
@@ -79,6 +79,29 @@ def _bom(bom: Listing, phantoms: frozenset[int], real: Uses) -> Listing:
     return Listing(values, {new: bom.rows[old] for new, old in enumerate(entries.tolist())})
 
 
+def _without_options(draft: Draft, log: Log) -> Draft:
+    """A phantom has no lots for which to choose, so its first option's rows go to all of its parents'."""
+    count, routing = len(draft.items), draft.listings["Routing"]
+    if choosing := sorted({item for item, _ in draft.options[count:]} & draft.phantoms):
+        _warn(draft, choosing, "is a phantom, so only its first option is planned.", log)
+    keys = enumerate(zip(routing["Item"].tolist(), routing["Option"].tolist(), strict=True))
+    routing = routing.select(
+        [
+            e
+            for e, (item, name) in keys
+            if item not in draft.phantoms or name in ("", draft.options[item].name)
+        ]
+    )
+    names = np.where(np.isin(routing["Item"], list(draft.phantoms)), "", routing["Option"])
+    kept = [at for at, (item, _) in enumerate(draft.options) if at < count or item not in draft.phantoms]
+    options = (draft.options[at] for at in kept)
+    return replace(
+        draft.with_listing("Routing", routing.with_values({"Option": names})),
+        options=tuple(each._replace(name="") if each.item in draft.phantoms else each for each in options),
+        matrices=draft.matrices | {"FirmLots": draft.matrices["FirmLots"][kept]},
+    )
+
+
 def _routing(draft: Draft, passed: Uses) -> Listing:
     routing, entries_of = draft.listings["Routing"], defaultdict(list)
     for entry, item in enumerate(routing["Item"].tolist()):
@@ -90,12 +113,11 @@ def _routing(draft: Draft, passed: Uses) -> Listing:
         for doer, units in {item: 1.0, **passed[item]}.items()
         for entry in entries_of[doer]
     ]
-    entries = np.array([entry for entry, _, _ in rows], np.int64)
-    values = {name: column[entries] for name, column in routing.values.items()}
-    values["Item"] = np.array([item for _, item, _ in rows], np.int64)
-    values["Unit time"] *= np.array([units for _, _, units in rows])
-    return one_entry_a_pair(
-        Listing(values, {new: routing.rows[old] for new, old in enumerate(entries.tolist())})
+    taken = routing.select([entry for entry, _, _ in rows])
+    each = np.array([units for _, _, units in rows])
+    values = {name: taken[name] * each for name in ("Unit time", "Extra unit cost")}
+    return one_entry_a_key(
+        taken.with_values({"Item": np.array([item for _, item, _ in rows], np.int64), **values})
     )
 
 
@@ -106,10 +128,13 @@ def _without_own_figures(draft: Draft, phantoms: list[int], real: Uses, log: Log
     has_supply = (
         (items["Opening stock"] > 0)
         | (matrices["Receipts"] > 0).any(axis=1)
-        | (matrices["FirmLots"] > 0).any(axis=1)
+        | (np.bincount(draft.option_items, (matrices["FirmLots"] > 0).any(axis=1)) > 0)
     )
     if supplied := [item for item in phantoms if has_supply[item]]:
         _warn(draft, supplied, "is a phantom, so its stock, receipts and firm lots are not used.", log)
+    priced = draft.listings["Families"]["Family"]
+    if members := [item for item in phantoms if items["Family"][item] in priced]:
+        _warn(draft, members, "is a phantom, so its Family is not used. Its parents' families count.", log)
     if sold := [item for item in phantoms if matrices["Demand"][item].any()]:
         _warn(
             draft, sold, "is a phantom, so its own demand counts for its components, and takes no hours.", log

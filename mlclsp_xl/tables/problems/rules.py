@@ -8,6 +8,7 @@ from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.limits import MAX_BOM_LEVELS, MAX_NUMBER
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.problems.costs import holding, report_assumed_costs
+from mlclsp_xl.tables.problems.line_rules import check_line_rules
 from mlclsp_xl.tables.problems.structure import Structure, merged_bom
 from mlclsp_xl.tables.schema import HOLDING_COST_BASIS, WHOLE_UNITS
 
@@ -17,6 +18,7 @@ def check_rules(draft: Draft, log: Log) -> None:
     _check_costs(draft, log)
     _check_lot_rules(draft, log)
     _check_overtime(draft, log)
+    check_line_rules(draft, log)
 
 
 def _check_bom(draft: Draft, log: Log) -> None:

@@ -191,7 +191,7 @@ class _Change:
     def _columns(self, table: Table) -> list[Column]:
         value = self._value("Column")
         if _means_all(value):
-            return [column for column in table.columns if column.is_number]
+            return [column for column in table.columns if column.is_number and not column.is_recent]
         changeable = [column.name for column in table.columns[1:]]
         if named := [name for name in match_columns([value], table.columns) if name in changeable]:
             return [table.column(named[0])]
@@ -203,7 +203,7 @@ class _Change:
         value = self._value("Column")
         named = match_columns([value], table.columns)
         cells = np.zeros(matrix.shape, bool)
-        if not _means_all(value) and not named.keys() & {"Period", table.columns[-1].name}:
+        if not _means_all(value) and not named.keys() & {"Period", table.columns[2].name}:
             cells[keys, self._period(value)] = True
         elif table.by_period:
             cells[keys] = True

@@ -16,6 +16,7 @@ from mlclsp_xl.tables.schema import (
     CAPACITY,
     COSTS,
     DEMAND,
+    FAMILIES,
     ITEMS,
     RECEIPTS,
     RESOURCES,
@@ -39,6 +40,7 @@ _NEEDS = {
     ITEMS: ("Item",),
     COSTS: ("Item",),
     RESOURCES: ("Resource",),
+    FAMILIES: ("Family",),
 }
 _OF_THE_PAST = re.compile(
     "old|copy|backup|bak|archived?|hist(ory|oric|orical)?|previous|actuals|invoice[sd]?"

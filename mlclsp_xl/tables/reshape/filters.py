@@ -1,4 +1,4 @@
-"""Rows that do not count: filtered, closed, inactive, out of date, or another way to do the same."""
+"""Rows that do not count: filtered, closed, inactive, or of another version."""
 
 import re
 from collections import defaultdict
@@ -8,7 +8,7 @@ from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.codes import code_of
 from mlclsp_xl.tables.cells.slips import Slips
-from mlclsp_xl.tables.cells.values import at, is_blank, text_of
+from mlclsp_xl.tables.cells.values import at, is_blank, text_of, yes_or_no
 from mlclsp_xl.tables.cells.words import fold, listed, plain_words, quoted, some, squash
 from mlclsp_xl.tables.grid import Value
 from mlclsp_xl.tables.log import Log
@@ -95,19 +95,14 @@ def _status(value: Value, table: str) -> bool | None:
     return not is_closed
 
 
-def _flag(value: Value) -> bool | None:
-    word = squash(code_of(value))
-    return True if word in vocabulary.words("yes") else False if word in vocabulary.words("no") else None
-
-
 def _closed_flag(value: Value, table: str) -> bool | None:
     if is_blank(value) or squash(text_of(value)) in ("active", "inactive"):
         return _status(value, table)
-    return _status(value, table) if (flag := _flag(value)) is None else not flag
+    return _status(value, table) if (flag := yes_or_no(value)) is None else not flag
 
 
 def _active_flag(value: Value, table: str) -> bool | None:
-    return _status(value, table) if (flag := _flag(value)) is None else flag
+    return _status(value, table) if (flag := yes_or_no(value)) is None else flag
 
 
 def one_version(layout: Layout, log: Log) -> Layout:
@@ -115,15 +110,14 @@ def one_version(layout: Layout, log: Log) -> Layout:
     if not layout.has("Version"):
         return layout
     line = "Component" if layout.table is BOM else "Resource"
-    versions: dict[Value, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for entry, (key, version) in enumerate(
-        zip(layout.values(layout.table.key.name), layout.values("Version"), strict=True)
-    ):
-        versions[key][code_of(version)].append(entry)
+    versions: dict[tuple[Value, str], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    columns = map(layout.values, (layout.table.key.name, "Option", "Version"))
+    for entry, (key, option, version) in enumerate(zip(*columns, strict=True)):
+        versions[key, text_of(option)][code_of(version)].append(entry)
     title, lines = quoted(layout.title("Version")), layout.values(line)
     is_alternative = bool(re.search("alt|stlal", title, re.IGNORECASE))
     dropped, reduced, mixed = [], [], []
-    for key, entries in ((key, entries) for key, entries in versions.items() if len(entries) > 1):
+    for (key, _), entries in ((key, entries) for key, entries in versions.items() if len(entries) > 1):
         named = [{lines[entry] for entry in each} for each in entries.values()]
         if len(set().union(*named)) == sum(map(len, named)) and not is_alternative:
             mixed.append(text_of(key))
@@ -134,42 +128,17 @@ def one_version(layout: Layout, log: Log) -> Layout:
     advice, cell = "A filter in Mapping chooses otherwise.", layout.header_cell("Version")
     if reduced:
         which = "lowest" if is_alternative else "highest"
-        log.assume(layout.source, f"only the {which} {title} was read for {some(reduced)}. {advice}", cell)
+        log.assume(
+            layout.source,
+            f"only the {which} {title} was read for {some(dict.fromkeys(reduced))}. {advice}",
+            cell,
+        )
     if mixed:
-        log.assume(layout.source, f"rows of every {title} were read for {some(mixed)}. {advice}", cell)
+        log.assume(
+            layout.source, f"rows of every {title} were read for {some(dict.fromkeys(mixed))}. {advice}", cell
+        )
     return layout.leaving_out(sorted(dropped), f"Another {title} counts", log)
 
 
 def _natural_order(version: str) -> list[tuple[int, str]]:
     return [(int(word), "") if word.isdecimal() else (-1, word) for word in plain_words(version)]
-
-
-def first_alternative(layout: Layout, log: Log) -> Layout:
-    """Every row of Routing takes hours, so a second way to make an item must not stay in."""
-    if not layout.has("Alternative"):
-        return layout
-    rows = list(
-        zip(
-            *map(layout.values, ("Item", "Operation")),
-            map(text_of, layout.values("Alternative")),
-            strict=True,
-        )
-    )
-    usual = vocabulary.words("primary", "no") | {""}
-    has_usual = {(item, operation) for item, operation, way in rows if squash(way) in usual}
-    first: dict[Value, str] = {}
-    others = [
-        entry
-        for entry, (item, operation, way) in enumerate(rows)
-        if squash(way) not in usual and ((item, operation) in has_usual or first.setdefault(item, way) != way)
-    ]
-    title = quoted(layout.title("Alternative"))
-    if others:
-        items = some(dict.fromkeys(text_of(rows[entry][0]) for entry in others))
-        text = f"a choice of resources is not supported, so only the first {title} is planned for {items}."
-        log.assume(
-            layout.source,
-            f"{text} The others' hours stay unused.",
-            layout.entry_cell(others[0], "Alternative"),
-        )
-    return layout.leaving_out(others, f"Another {title} counts", log)

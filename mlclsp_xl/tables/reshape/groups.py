@@ -14,7 +14,7 @@ from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.mapping.feeds import find_source, name_of
 from mlclsp_xl.tables.mapping.sources import Sources
 from mlclsp_xl.tables.reshape.filters import filter_key
-from mlclsp_xl.tables.schema import BOM, DEMAND, RECEIPTS, ROUTING
+from mlclsp_xl.tables.schema import BOM, DEMAND, EXTRA_COSTS, RECEIPTS, ROUTING
 from mlclsp_xl.tables.shape.layout import Layout, filled_rows
 from mlclsp_xl.tables.shape.matching import positions_of
 
@@ -76,7 +76,9 @@ def _first_rows(values: Sequence[Value]) -> list[int]:
 
 def _without_headings(layout: Layout, first: list[int], log: Log) -> Layout:
     """A first row may have no line of its own."""
-    line = {BOM: ("Component",), ROUTING: ("Resource", "Unit time", "Rate")}.get(layout.table)
+    line = {BOM: ("Component",), ROUTING: ("Resource", "Unit time", "Rate", "Option", *EXTRA_COSTS)}.get(
+        layout.table
+    )
     if line is None:
         return layout
     columns = [layout.values(name) for name in line]

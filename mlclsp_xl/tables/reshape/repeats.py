@@ -126,7 +126,7 @@ def without_repeated_operations(layout: Layout, shares_rows_with_bom: bool, log:
     """An operation counts once, though it stands on the row of each component or under each product."""
     if not (layout.has("Operation") or shares_rows_with_bom):
         return layout
-    names = ("Item", "Operation", "Resource", "Setup time", "Unit time", "Rate")
+    names = ("Item", "Operation", "Resource", "Setup time", "Unit time", "Rate", "Option", "Alternative")
     first: dict[tuple[Value, ...], int] = {}
     rows = enumerate(zip(*map(layout.values, names), strict=True))
     repeated = [

@@ -57,7 +57,7 @@ def valid_at_start(layout: Layout, calendar: Calendar | None, log: Log) -> Layou
 
 def _replaced(layout: Layout, begins: list[float], start: float, log: Log) -> list[int]:
     """Where rows have no end, a later one for the same line takes the place of an earlier."""
-    names = (*(column.name for column in layout.table.columns[:2]), "Operation")
+    names = (*(column.name for column in layout.table.columns[:2]), "Operation", "Option", "Alternative")
     lines = [
         (entry, line)
         for entry, line in enumerate(zip(*map(layout.values, names), strict=True))

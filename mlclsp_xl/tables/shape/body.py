@@ -47,7 +47,7 @@ class _Body:
         self._numbers = layout.number_columns
         # A heading may stand under Status or Unit, but data has something under the table's own columns.
         minor = {column.name for column in layout.table.all_columns if column.kind == "text"}
-        minor -= {column.name for column in layout.table.columns}
+        minor -= {column.name for column in layout.table.columns if not column.is_recent}
         spare = {position for name, position in layout.columns.items() if name in minor}
         self._read = [position for position in layout.read_positions if position not in spare]
         unmerged = layout.feed.grid.rows

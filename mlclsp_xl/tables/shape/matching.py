@@ -149,7 +149,7 @@ class Matching:
         self.matches = match_columns(self.open_row(), columns)
         for name, (first, *_) in list(self.matches.items()):
             is_filtered = any(rule.column == FILTER for rule in self.rules.get(first.position, ()))
-            if is_filtered and name in ("Status", "Active", "Closed", "Version", "Alternative"):
+            if is_filtered and name in ("Status", "Active", "Closed", "Version"):
                 del self.matches[name]
         self.matches |= {name: [match] for name, match in self.chosen.items()}
         corner = self._header.matches.get(key.name) if self.table.by_period else None
@@ -164,11 +164,15 @@ class Matching:
         """A header that comes again past an empty column begins another table, and ours ends there."""
         for name, (first, *others) in self.matches.items():
             twins = [match for match in others if match[:2] == first[:2]]
-            for twin in twins if self.table.column(name) in self.table.columns else ():
+            for twin in twins if self._is_surely_ours(name) else ():
                 if gaps := [c for c in range(first.position, twin.position) if is_blank(self.row[c])]:
                     self.end = min(gaps[-1], self.end or gaps[-1])
         if self.end is not None:
             self._match_words()
+
+    def _is_surely_ours(self, name: str) -> bool:
+        column = self.table.column(name)
+        return column in self.table.columns and not column.is_recent
 
     def _check_codes(self) -> None:
         """A column of known codes is a code column, whatever its header says."""
@@ -240,11 +244,11 @@ class Matching:
                     self.spare[other.position] = f"The same as {title}"
                     continue
                 is_a_twin = other[:2] == first[:2] and column in self.table.columns and name != "Remark"
-                if is_a_twin:
+                if is_a_twin and not column.is_recent:
                     cells = (self.grid.cell(self._header.row, each.position) for each in (first, other))
                     text = f"{self.feed.source} has two columns for {name}. Rename one, or choose in Mapping."
                     self._log.error(text, *cells)
                 is_a_guess = first.rank and (column.is_number or column.kind == "period")
-                if is_a_twin or is_a_guess or name in ("Closed", "Active"):
+                if is_a_twin or is_a_guess or name in ("Closed", "Active", "Option"):
                     doubt = f"{title} was read as {name}, and {quoted(self.title(other.position))} was not."
                     self.doubts[first.position] = self.doubts[other.position] = f"{doubt} {CHOOSE}"

@@ -2,13 +2,30 @@
 
 from collections.abc import Callable
 
-from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, ITEMS, RECEIPTS, RESOURCES, ROUTING, Table
+from mlclsp_xl.tables.schema import (
+    BOM,
+    CAPACITY,
+    COSTS,
+    DEMAND,
+    FAMILIES,
+    ITEMS,
+    RECEIPTS,
+    RESOURCES,
+    ROUTING,
+    Table,
+)
 from mlclsp_xl.tables.shape.matching import Matching
-from mlclsp_xl.tables.shape.meanings import anywhere, bom, hours, items, orders
+from mlclsp_xl.tables.shape.meanings import anywhere, bom, hours, items, lines, orders
 
 Step = Callable[[Matching], None]
 _ORDERS = (orders.settle_period, orders.settle_quantity, anywhere.second_status, anywhere.unit_by_cells)
-_ITEM_DATA = (items.follow_role, items.follow_units, items.find_phantoms, anywhere.unit_by_cells)
+_ITEM_DATA = (
+    items.follow_role,
+    items.follow_units,
+    items.find_phantoms,
+    lines.settle_family,
+    anywhere.unit_by_cells,
+)
 _STEPS: dict[Table, tuple[Step, ...]] = {
     DEMAND: (*_ORDERS, orders.settle_forecast),
     RECEIPTS: _ORDERS,
@@ -21,9 +38,10 @@ _STEPS: dict[Table, tuple[Step, ...]] = {
         anywhere.second_status,
         anywhere.unit_by_cells,
     ),
-    ROUTING: (hours.settle_times, anywhere.second_status),
-    CAPACITY: (hours.settle_capacity,),
-    RESOURCES: (),
+    ROUTING: (hours.settle_times, lines.settle_extra_costs, anywhere.second_status),
+    CAPACITY: (hours.settle_capacity, lines.settle_carry_over),
+    RESOURCES: (lines.settle_carry_over,),
+    FAMILIES: (),
 }
 
 
