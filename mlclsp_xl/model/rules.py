@@ -187,6 +187,15 @@ def lot_setup_cost(problem: ProblemData) -> Vector:
     return np.where(can_be_carried(problem), 0.0, option_setup_cost(problem))
 
 
+def has_own_setup(problem: ProblemData) -> Mask:
+    """The options whose lot pays a cost or takes a time whatever is carried, or has a Min lot."""
+    has_own = (lot_setup_cost(problem) > 0) | (problem.lot_range[0] > problem.lot_multiple)[
+        problem.options.item
+    ]
+    has_own[problem.routing.option[lot_setup_time(problem) > 0]] = True
+    return has_own
+
+
 def typical_setup_cost(problem: ProblemData) -> Vector:
     """By item, as a scale: the mean of its options' setup costs, with an even share of their families'."""
     (row, option), cost = family_members(problem), option_setup_cost(problem)

@@ -124,6 +124,7 @@ class AnnealingParams:
     round_range: tuple[int, int] = (64, 20_000)
 
     least_holding_scale: float = 0.01  # of holding a period's demand, where setups cost less
+    family_hours_scale: float = 0.5  # the same, of a family setup's hours at their prices
     waiting_periods: float = 2  # for which a move may typically make a period's demand wait
 
     least_penalty: float = 0.1  # in setups for a typical lot's hours
@@ -247,6 +248,25 @@ class MilpParams:
 
 
 @dataclass(frozen=True)
+class FamilySearchParams:
+    """The search over the families' setups, with an LP for each trial."""
+
+    largest_size: int = 5000  # beyond it, too few LPs fit into a run
+    most_with_own_setups: float = 0.25  # of the families' members
+    run_seconds: float = 8e-3  # for each item-period
+    annealing_share: float = 0.03  # of a run
+    start_temperature: float = 0.01  # as shares of the cost
+    end_temperature: float = 0.001
+    memory: float = 0.6  # what is left of a move's known setback after one accepted move in its period
+    reach: float = 0.6  # how much an accepted move counts for that one period further off
+    # How often each kind of move is drawn. One setup opens or closes: alone; against another on its resource;
+    # with its relatives in the BOM. It goes to the next period: alone; against another; with its relatives;
+    # against another, with the relatives of both.
+    move_shares: tuple[float, ...] = (3, 2, 1, 2, 2, 1, 1)
+    relatives_taken: float = 0.7
+
+
+@dataclass(frozen=True)
 class ShortageParams:
     """The search for a runnable plan where none keeps every rule. Shares are of the time left."""
 
@@ -272,6 +292,8 @@ class SearchWork:
     column: float = 2e-8
     row: float = 1e-5
     pivot_row: float = 4e-8
+    resolve_row: float = 1.5e-6  # of an LP that starts from its last basis
+    family_move: float = 3e-5
     milp: float = 0.01
     node_row: float = 1e-5
     root_nodes: int = 10  # that the root costs
@@ -290,6 +312,7 @@ class SearchParams:
     annealing: AnnealingParams = AnnealingParams()
     moves: MoveParams = MoveParams()
     milp: MilpParams = MilpParams()
+    families: FamilySearchParams = FamilySearchParams()
     shortages: ShortageParams = ShortageParams()
     work: SearchWork = SearchWork()
     bounds: BoundParams = DEFAULT_BOUND_PARAMS

@@ -64,7 +64,7 @@ class Annealer:
         for_resources = own.round_per_resource_period * state.resource_period.size
         for_items = min(state.option_period.size, own.round_for_item_periods)
         self._moves_per_round = min(max(for_resources, for_items, shortest), longest)
-        self._setup_scale, self._largest_scale = _cost_scales(problem, own)
+        self._setup_scale, self._largest_scale = _cost_scales(problem, capacity_prices, own)
         self._lot_hours = _typical_lot_hours(problem)[:, None]
         self._least_penalty = own.least_penalty * self._setup_scale / self._lot_hours
         self.penalties = np.zeros_like(capacity_prices)  # as they stood before the last run's quench
@@ -160,11 +160,14 @@ class Annealer:
         return TemperatureStep(temperature, factor, factor ** -between(*params.overloaded_share), 0.0)
 
 
-def _cost_scales(problem: ProblemData, params: AnnealingParams) -> tuple[float, float]:
+def _cost_scales(problem: ProblemData, prices: Matrix, params: AnnealingParams) -> tuple[float, float]:
     """What a move typically gains or loses: a setup; and at most, a period's demand that waits a while."""
     rate = problem.demand.mean(axis=1)
     holding = params.least_holding_scale * (problem.holding_cost * rate).mean()
-    setup = max(typical_setup_cost(problem).mean(), holding) or 1.0
+    families = problem.family_setups
+    hours_cost = np.append(prices.mean(axis=1), 0.0)[families.resource] * families.setup_time
+    family_hours = params.family_hours_scale * hours_cost.mean() if len(hours_cost) else 0.0
+    setup = max(typical_setup_cost(problem).mean(), family_hours, holding) or 1.0
     waits = problem.may_be_late & (rate > 0)
     waiting = params.waiting_periods * (problem.late_cost[waits] * rate[waits]).mean() if waits.any() else 0.0
     return float(setup), float(max(setup, waiting))

@@ -75,8 +75,12 @@ class Milp:
         self._row_ranges: list[tuple[Vector, Vector]] = []
         self._add_balances()
         self._add_hours()
+        first_setup_row = self._row_count()
         self._add_setups(largest_lot)
+        first_floor_row = self._row_count()
         self._add_floors()
+        # The rows that are left once all setups are fixed.
+        self.quantity_rows = np.r_[:first_setup_row, first_floor_row : self._row_count()]
         self._add_valid_inequalities()
         self._add_shared_setups()
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
@@ -142,22 +146,17 @@ class Milp:
         if not elastic:
             self.lower[self.lot], self.lower[self.has_lot] = self._firm, self._firm > 0
         self.integer = np.zeros(self.size, bool)
-        self.integer[self.has_lot] = ~self._follows_shared_setups()[:, None]
+        # Where a lot costs and forces nothing of its own, y only passes on what the shared setups allow.
+        self.integer[self.has_lot] = rules.has_own_setup(problem)[:, None]
         self.integer[self.lot] = self._in_batches
         self.integer[self.shared[self.setups.decisions]] = True
 
-    def _follows_shared_setups(self) -> Mask:
-        """The options whose y need not be whole: it costs and forces nothing, and whole columns limit it."""
-        problem = self.problem
-        follows = np.zeros(len(self._item), bool)
-        follows[self.setups.of_lots.column // len(problem.periods)] = True
-        follows[problem.routing.option[rules.lot_setup_time(problem) > 0]] = False
-        has_minimum = problem.lot_range[0] > problem.lot_multiple
-        return follows & (rules.lot_setup_cost(problem) == 0) & ~has_minimum[self._item]
+    def _row_count(self) -> int:
+        return sum(len(lower) for lower, _ in self._row_ranges)
 
     def _new_rows(self, lower: Any, upper: Any) -> Indices:
         lower, upper = np.broadcast_arrays(lower, upper)
-        first = sum(len(ranges[0]) for ranges in self._row_ranges)
+        first = self._row_count()
         self._row_ranges.append((lower.ravel(), upper.ravel()))
         return first + np.arange(lower.size).reshape(lower.shape)
 
@@ -190,7 +189,7 @@ class Milp:
 
     def _add_hours(self) -> None:
         routing = self.problem.routing
-        rows = self._new_rows(-np.inf, self.problem.capacity)
+        self.hour_rows = rows = self._new_rows(-np.inf, self.problem.capacity)
         self._add(rows, self.overtime, -1)
         self._add(
             rows[routing.resource], self.has_lot[routing.option], rules.lot_setup_time(self.problem)[:, None]
