@@ -127,6 +127,8 @@ class BoundParams:
     large_size: int = 4000  # beyond this the LP takes far longer than the ascent
     uncapacitated_share: float = 0.25  # of the time
 
+    start_up_windows: tuple[int, ...] = (2, 3, 4, 6)  # their lengths in periods
+
     exact_tolerance: float = 1e-6  # this or less asks for the LP's optimum
     exact_seconds: float = 60.0  # the least default time limit for that, and for the paper's method
     ascent_trusted_to: float = 2e-5  # below this tolerance it cannot judge its own distance

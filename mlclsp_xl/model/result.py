@@ -17,7 +17,7 @@ Cause = Literal["hours", "lead time", "firm lot", "frozen period", "lot rule", "
 
 
 SetupRule = Literal[
-    "ready", "one carried", "set up before", "carried in", "carried through", "alone", "family"
+    "ready", "one carried", "set up before", "carried in", "carried through", "alone", "family", "start-up"
 ]
 
 
@@ -27,6 +27,7 @@ class SetupRow(NamedTuple):
     rule: SetupRule
     option: int  # NONE where the rule has none
     resource: int
+    length: int = 0  # of a start-up rule's window, in periods; that rule is for all options of the item
 
 
 class Prices(NamedTuple):
@@ -114,9 +115,10 @@ class Bounds:
                 "rule": rule,
                 **(_option_keys(problem, option) if option != NONE else {"item": None, "option": None}),
                 "resource": None if resource == NONE else problem.resources[resource],
+                **({"option": None, "length": length} if length else {}),
                 "prices": by_period.tolist(),
             }
-            for (rule, option, resource), by_period in prices.items()
+            for (rule, option, resource, length), by_period in prices.items()
             if by_period.any()
         ]
 

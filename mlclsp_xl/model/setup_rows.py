@@ -56,7 +56,7 @@ class SetupRows:
         self._add_carry_over()
         self._add_families()
         self.slack = np.concatenate([np.zeros(0), *self._slack])
-        self.own, self.of_lots, self.hours = map(_joined, (self._own, self._of_lots, self._hours))
+        self.own, self.of_lots, self.hours = map(joined, (self._own, self._of_lots, self._hours))
 
     @property
     def decisions(self) -> Indices:
@@ -96,41 +96,39 @@ class SetupRows:
         self.upper[through[:, -1]] = self.upper[self.any_through[:, -1]] = 0
 
         rows = self._new_rows("ready", options, NONE, 0.0)
-        self._own += [_entries(rows, set_up, 1), _entries(rows, carried, 1)]
-        self._of_lots.append(_entries(rows, self._runs(options), -1))
+        self._own += [entries(rows, set_up, 1), entries(rows, carried, 1)]
+        self._of_lots.append(entries(rows, self._runs(options), -1))
         rows = self._new_rows("set up before", options, NONE, 0.0)[:, 1:]
-        self._own += [_entries(rows, each[:, :-1], 1) for each in (set_up, through)]
-        self._own.append(_entries(rows, carried[:, 1:], -1))
+        self._own += [entries(rows, each[:, :-1], 1) for each in (set_up, through)]
+        self._own.append(entries(rows, carried[:, 1:], -1))
         rows = self._new_rows("carried in", options, NONE, 0.0)
-        self._own += [_entries(rows, carried, 1), _entries(rows, through, -1)]
+        self._own += [entries(rows, carried, 1), entries(rows, through, -1)]
 
         kept = problem.carry_over[routing.resource]
         option, resource = routing.option[kept], routing.resource[kept]
         own, line = np.searchsorted(options, option), np.searchsorted(self.lines, resource)
-        self._hours.append(_entries(self._runs(resource), set_up[own], routing.setup_time[kept, None]))
+        self._hours.append(entries(self._runs(resource), set_up[own], routing.setup_time[kept, None]))
         rows = self._new_rows("one carried", NONE, self.lines, 1.0)
-        self._own.append(_entries(rows[line], carried[own], -1))
+        self._own.append(entries(rows[line], carried[own], -1))
         rows = self._new_rows("carried through", NONE, self.lines, 0.0)
-        self._own += [_entries(rows, self.any_through, 1), _entries(rows[line], through[own], -1)]
+        self._own += [entries(rows, self.any_through, 1), entries(rows[line], through[own], -1)]
         rows = self._new_rows("alone", option, resource, 1.0)
-        self._own += [
-            _entries(rows, each, -1) for each in (self.any_through[line], set_up[own], carried[own])
-        ]
-        self._own.append(_entries(rows, through[own], 1))
+        self._own += [entries(rows, each, -1) for each in (self.any_through[line], set_up[own], carried[own])]
+        self._own.append(entries(rows, through[own], 1))
 
     def _add_families(self) -> None:
         problem, families = self._problem, self._problem.family_setups
         self.cost[self.family] = families.setup_cost[:, None]
         timed = families.resource != NONE
         hours = families.setup_time[timed, None]
-        self._hours.append(_entries(self._runs(families.resource[timed]), self.family[timed], hours))
+        self._hours.append(entries(self._runs(families.resource[timed]), self.family[timed], hours))
         row, option = rules.family_members(problem)
         resource = families.resource[row]
         rows = self._new_rows("family", option, resource, 0.0)
-        self._own.append(_entries(rows, self.family[row], 1))
+        self._own.append(entries(rows, self.family[row], 1))
         kept = np.isin(resource, self.lines)
-        self._own.append(_entries(rows[kept], self.set_up[np.searchsorted(self.carriable, option[kept])], -1))
-        self._of_lots.append(_entries(rows[~kept], self._runs(option[~kept]), -1))
+        self._own.append(entries(rows[kept], self.set_up[np.searchsorted(self.carriable, option[kept])], -1))
+        self._of_lots.append(entries(rows[~kept], self._runs(option[~kept]), -1))
 
     def _runs(self, owners: Indices) -> Indices:
         return owners[:, None] * self._periods + np.arange(self._periods)
@@ -145,10 +143,10 @@ class SetupRows:
         return self._runs(np.arange(first, len(self.labels)))
 
 
-def _entries(rows: Indices, columns: Indices, values: Matrix | float) -> Entries:
+def entries(rows: Indices, columns: Indices, values: Matrix | float) -> Entries:
     spread = np.broadcast_to(values, rows.shape).astype(float)
     return Entries(rows[spread != 0], columns[spread != 0], spread[spread != 0])
 
 
-def _joined(entries: list[Entries]) -> Entries:
-    return Entries(*map(np.concatenate, zip(*entries, strict=True)))
+def joined(parts: list[Entries]) -> Entries:
+    return Entries(*map(np.concatenate, zip(*parts, strict=True)))

@@ -9,7 +9,7 @@ With L the item's lead time, q the BOM quantity, and a and b a routing row's set
 
 Overtime, backlog and the dip under a soft safety stock are elastic columns. Late rows exist only where
 demand may wait, and excess rows only in the capacitated bound. Carry-over and families add the rows and
-the elastic columns of `SetupRows`, priced by μ.
+the elastic columns of `SetupRows`, and the `StartUpRows`, all priced by μ.
 
 An item's AHEAD pays the least hours and unit cost of any of its options, and an option's QUANTITY the rest.
 """
@@ -26,6 +26,7 @@ from mlclsp_xl.model.explosion import over_components
 from mlclsp_xl.model.netting import Netting
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.setup_rows import SetupRows
+from mlclsp_xl.model.start_up_rows import StartUpRows
 
 _CANCELLED = 1e-13  # a difference of hours that is this small a share of them is rounding
 
@@ -36,6 +37,7 @@ def priced_rows(
     netting: Netting,
     regular: RegularLots,
     setups: SetupRows,
+    start_ups: StartUpRows,
     at: Numbering,
 ) -> LinearPart:
     """`least` is the problem `with_least_options`."""
@@ -45,6 +47,7 @@ def priced_rows(
     _add_hour_rows(linear, problem, least, netting, at)
     _add_excess_rows(linear, problem, netting, regular, at)
     _add_setup_rows(linear, problem, setups, at)
+    _add_start_up_rows(linear, netting, start_ups, at)
     _add_overtime(linear, problem, regular, at)
     if len(at.late_rows):
         _add_late_rows(linear, problem, netting, at)
@@ -110,13 +113,33 @@ def _add_setup_rows(
     linear: LinearPartBuilder, problem: ProblemData, setups: SetupRows, at: Numbering
 ) -> None:
     """Their columns are the first elastic ones. A firm lot's Y is a constant."""
-    first, rows = linear.add_columns(setups.cost, setups.upper), at.setup_rows.ravel()
+    first, rows = linear.add_columns(setups.cost, setups.upper), at.setup_rows.ravel()[: len(setups.slack)]
     own, of_lots, hours = setups.own, setups.of_lots, setups.hours
     linear.add(rows[own.row], first + own.column, own.value)
     linear.add(rows[of_lots.row], at.has_lot.ravel()[of_lots.column], of_lots.value)
     linear.add(at.hour_rows.ravel()[hours.row], first + hours.column, -hours.value)
     is_firm = (problem.fixed_lots > 0).ravel()[of_lots.column]
     linear.slack[rows] = setups.slack + summed(of_lots.row[is_firm], of_lots.value[is_firm], len(rows))
+
+
+def _add_start_up_rows(
+    linear: LinearPartBuilder, netting: Netting, start_ups: StartUpRows, at: Numbering
+) -> None:
+    """They are the last of the setup rows. An item is ahead by its AHEAD plus its BEHIND."""
+    rows = at.setup_rows.ravel()[at.setup_rows.size - len(start_ups.due) :]
+    ahead, own, of_lots = start_ups.ahead, start_ups.own, start_ups.of_lots
+    linear.slack[rows] = -start_ups.due
+    linear.add(rows[ahead.row], at.columns[:, AHEAD].ravel()[ahead.column], ahead.value)
+    linear.add(rows[own.row], at.first_elastic + own.column, own.value)
+    linear.add(rows[of_lots.row], at.has_lot.ravel()[of_lots.column], of_lots.value)
+    if len(at.late_rows):
+        may_fall_behind = netting.may_fall_behind.repeat(at.columns.shape[2])
+        for row, column, value in (ahead, start_ups.behind):
+            linear.add(
+                rows[row],
+                at.columns[:, BEHIND].ravel()[column],
+                np.where(may_fall_behind[column], value, 0.0),
+            )
 
 
 def _add_excess_rows(

@@ -22,10 +22,11 @@ from mlclsp_xl.bounds.single_item.problems import ItemProblems
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.explosion import over_components
 from mlclsp_xl.model.netting import net_requirements
-from mlclsp_xl.model.problem import ProblemData
-from mlclsp_xl.model.result import Prices
+from mlclsp_xl.model.problem import NONE, ProblemData
+from mlclsp_xl.model.result import Prices, SetupRow
 from mlclsp_xl.model.rules import largest_by_hours, largest_by_lot_rules
 from mlclsp_xl.model.setup_rows import SetupRows
+from mlclsp_xl.model.start_up_rows import start_up_rows
 from mlclsp_xl.model.variants import with_least_options
 
 
@@ -73,8 +74,15 @@ class Relaxation:
         known = KnownLimits(largest, regular.size, most)
         limits = choose_limits(problem, netting, known, most_levels, params.capacitated)
         self.setups = SetupRows(problem)
+        # A price on being ahead could make an unlimited surplus pay.
+        wanted = ~netting.surplus_may_pay
+        start_ups = start_up_rows(problem, self.setups, netting.target, wanted, params.start_up_windows)
+        self._setup_labels = self.setups.labels + [
+            SetupRow("start-up", item, NONE, length)
+            for item, length in zip(start_ups.item.tolist(), start_ups.length.tolist(), strict=True)
+        ]
         excess_items = np.flatnonzero(np.isfinite(limits.regular).any(axis=1))
-        self.at = at = Numbering(problem, self.has_lateness, excess_items, len(self.setups.labels))
+        self.at = at = Numbering(problem, self.has_lateness, excess_items, len(self._setup_labels))
         self.items = ItemProblems(
             at.columns.shape[1],
             netting.target,
@@ -83,7 +91,7 @@ class Relaxation:
             limits,
             at.first_option,
         )
-        self.linear = priced_rows(problem, least, netting, regular, self.setups, at)
+        self.linear = priced_rows(problem, least, netting, regular, self.setups, start_ups, at)
 
     @cached_property
     def evaluation_seconds(self) -> float:
@@ -162,13 +170,13 @@ class Relaxation:
         if self.has_lateness and prices.late is not None:
             vector[self.at.late_rows] = prices.late
         if prices.setup:
-            for rows, label in zip(self.at.setup_rows, self.setups.labels, strict=True):
+            for rows, label in zip(self.at.setup_rows, self._setup_labels, strict=True):
                 vector[rows] = prices.setup.get(label, 0.0)
         return np.clip(vector, 0, self.linear.price_cap)
 
     def prices(self, vector: Vector) -> Prices:
         late = vector[self.at.late_rows] if self.has_lateness else None
-        setup = dict(zip(self.setups.labels, vector[self.at.setup_rows], strict=True))
+        setup = dict(zip(self._setup_labels, vector[self.at.setup_rows], strict=True))
         return Prices(vector[self.at.hour_rows], vector[self.at.stock_rows], late, setup or None)
 
     def opening_prices(self) -> Vector:

@@ -27,6 +27,7 @@ from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.setup_rows import SetupRows
+from mlclsp_xl.model.start_up_rows import start_up_rows
 from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.search.params import DEFAULT_PARAMS, SearchParams
 
@@ -83,6 +84,7 @@ class Milp:
         self.quantity_rows = np.r_[:first_setup_row, first_floor_row : self._row_count()]
         self._add_valid_inequalities()
         self._add_shared_setups()
+        self._add_start_up_inequalities(required)
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         self.row_lower, self.row_upper = map(np.concatenate, zip(*self._row_ranges, strict=True))
         self.matrix = sparse.csc_array((values, (rows, columns)), shape=(len(self.row_lower), self.size))
@@ -216,6 +218,25 @@ class Milp:
         rows = self._new_rows(np.zeros(has_minimum.sum()), np.inf)
         self._add(rows, lot[has_minimum], 1)
         self._add(rows, setup[has_minimum], -smallest[has_minimum])
+
+    def _add_start_up_inequalities(self, required: Matrix) -> None:
+        """Only items that are never behind have requirements."""
+        rise = np.diff(required, axis=1, prepend=0)
+        is_sizeable = (rise > _LEAST_COEFFICIENT) | (rise == 0)
+        wanted, windows = (
+            self._has_requirements & is_sizeable.all(axis=1),
+            self.params.bounds.start_up_windows,
+        )
+        start_ups = start_up_rows(self.problem, self.setups, required, wanted, windows)
+        ahead = np.zeros(required.shape, np.int64)
+        ahead[self._has_requirements] = self._ahead
+        rows = self._new_rows(start_ups.due, np.inf)
+        for entries, columns in zip(
+            (start_ups.ahead, start_ups.own, start_ups.of_lots),
+            (ahead, self.shared, self.has_lot),
+            strict=True,
+        ):
+            self._add(rows[entries.row], columns.ravel()[entries.column], entries.value)
 
     def _add_floors(self) -> None:
         floor = self.problem.stock_floor
