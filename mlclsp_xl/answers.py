@@ -8,7 +8,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import CheckedPlan
-from mlclsp_xl.model.result import Bounds, Result, Status
+from mlclsp_xl.model.result import Bounds, Result, Status, carry_overs_of
 from mlclsp_xl.report.wording import counted, money, percent
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ class BoundResult:
         self.input: list[dict[str, Any]] = keys["input"]
         self.converged: bool = keys["converged"]
         self.history: list[float] = keys["history"]
+        self.setup_prices: list[dict[str, Any]] | None = keys.get("setup_prices")
         self.seconds: float = keys["seconds"]
 
     @cached_property
@@ -71,11 +72,23 @@ class PlanResult(BoundResult):
         self.gap: float | None = self._keys["gap"]
         self.shortages: list[dict[str, Any]] = self._keys["shortages"]
         self.extra_hours: list[dict[str, Any]] = self._keys["extra_hours"]
+        self.carry_overs: list[dict[str, Any]] = self._keys["carry_overs"]
 
     @cached_property
     def lots(self) -> "DataFrame":
         """Lot sizes, by item and the period in which they start."""
         return _frame(self._plan.lots, "Item", self._plan.problem.items, self._plan.problem.periods)
+
+    @cached_property
+    def option_lots(self) -> "DataFrame":
+        """The lots of the items that have named options, by item and option, and by period."""
+        from pandas import DataFrame, Index, MultiIndex
+
+        lots = {
+            (item, name): row for item, own in self._keys["option_lots"].items() for name, row in own.items()
+        }
+        rows = MultiIndex.from_tuples(list(lots), names=["Item", "Option"])
+        return DataFrame(list(lots.values()), rows, Index(self.periods, name="Period"), dtype=float)
 
     def __repr__(self) -> str:
         parts = [self.status, f"cost {money(self.cost)}"]
@@ -94,6 +107,7 @@ class Evaluation:
         self.feasible: bool = plan.feasible
         self.cost: float = plan.cost
         self.costs: dict[str, float] = plan.costs._asdict()
+        self.carry_overs: list[dict[str, Any]] = carry_overs_of(plan)
         self.violations: list[str] = [str(violation) for violation in plan.violations]
         self.shortages: list[dict[str, Any]] = [
             {"item": problem.items[i], "period": problem.periods[t], "quantity": float(plan.unmet[i, t])}

@@ -11,11 +11,12 @@ import numpy as np
 
 from mlclsp_xl.answers import BoundResult, Evaluation, PlanResult
 from mlclsp_xl.jobs.files import InputFile
+from mlclsp_xl.jobs.given_plans import checked, transferred
 from mlclsp_xl.jobs.interrupt import interruptibly, stop_on_ctrl_c
 from mlclsp_xl.jobs.mapping import HEADER, rows_of
 from mlclsp_xl.jobs.tasks import Limits, Task, check_tolerance, compile_once, solve_task
 from mlclsp_xl.model.budget import Stop
-from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import warning_texts
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
@@ -48,6 +49,7 @@ class Problem(ProblemData):
         receipts: "DataFrame | None" = None,
         firm_lots: "DataFrame | None" = None,
         settings: "DataFrame | Mapping[str, Any] | None" = None,
+        families: "DataFrame | None" = None,
         mapping: "DataFrame | None" = None,
         sources: "Mapping[str, DataFrame] | None" = None,
     ) -> Self:
@@ -68,6 +70,7 @@ class Problem(ProblemData):
             receipts=receipts,
             firm_lots=firm_lots,
             settings=settings,
+            families=families,
             mapping=mapping,
         )
         return cls._of(read_problem(source_grids(sources or {}, grids)))
@@ -166,10 +169,12 @@ def bound(
 def evaluate(problem: ProblemData, lots: Any) -> Evaluation:
     """The cost of any plan, and each rule that it breaks. Raises InputError where it is no plan.
 
-    `lots` is a frame of items by periods, a dict of items' lots, or an array in the problem's order.
+    `lots` is a result of `plan`, a frame of items by periods or listed like FirmLots, a dict of items' lots,
+    or an array in the problem's order. Lots run on each item's first option unless they name another, and
+    get the carry-overs that suit them best.
     """
     _require_problem(problem)
-    return Evaluation(check_plan(problem, _as_plan(problem, lots)))
+    return Evaluation(checked(problem, _as_plan(problem, lots)))
 
 
 def _require_problem(problem: object) -> None:
@@ -183,19 +188,55 @@ def _as_plan(problem: ProblemData, lots: Any) -> Plan:
 
     from mlclsp_xl.tables.frames import frame_grid
 
+    if isinstance(lots, PlanResult):
+        if (same := transferred(lots._plan, problem)) is not None:
+            return same
+        lots = _listed(lots._plan)
     if isinstance(lots, DataFrame) and all(
         isinstance(axis, RangeIndex) and not axis.start for axis in lots.axes
     ):
         lots = lots.to_numpy()  # it has no labels of its own
     if not isinstance(lots, DataFrame):
-        items, rows = (
-            (list(lots), list(lots.values())) if isinstance(lots, Mapping) else (problem.items, lots)
+        keys, rows = (
+            _by_option(lots)
+            if isinstance(lots, Mapping)
+            else ([(each, None) for each in problem.items], lots)
         )
-        cells = np.array(rows, dtype=object) if len(items) else np.empty((0, len(problem.periods)))
-        if cells.shape != (len(items), len(problem.periods)):
+        cells = np.array(rows, dtype=object) if len(keys) else np.empty((0, len(problem.periods)))
+        if cells.shape != (len(keys), len(problem.periods)):
             raise ValueError(f"A plan needs {len(problem.periods)} lot sizes, one per period, for each item.")
-        lots = DataFrame(cells, index=list(items), columns=list(problem.periods)).rename_axis("Item")
+        lots = DataFrame(cells, index=[item for item, _ in keys], columns=list(problem.periods)).rename_axis(
+            "Item"
+        )
+        if any(option is not None for _, option in keys):
+            lots.insert(0, "Option", [option for _, option in keys])
     return read_plan(frame_grid("Plan", lots), problem)
+
+
+def _by_option(lots: Mapping[Any, Any]) -> tuple[list[tuple[Any, Any]], Any]:
+    """An item's lots may be a dict of its options' lots, as in the JSON's `option_lots`."""
+    rows = {
+        (item, option): row
+        for item, own in lots.items()
+        for option, row in (own.items() if isinstance(own, Mapping) else [(None, own)])
+    }
+    return list(rows), list(rows.values())
+
+
+def _listed(plan: CheckedPlan) -> "DataFrame":
+    from pandas import DataFrame
+
+    known, options = plan.problem, plan.problem.options
+    rows = [
+        (
+            known.items[options.item[option]],
+            known.periods[t],
+            plan.option_lots[option, t],
+            options.name[option],
+        )
+        for option, t in np.argwhere(plan.option_lots)
+    ]
+    return DataFrame(rows, columns=["Item", "Period", "Quantity", "Option"])
 
 
 def _until_ctrl_c(work: Callable[[Stop], _Answer]) -> _Answer:

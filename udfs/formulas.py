@@ -15,6 +15,7 @@ from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.notes import InputError, Note
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, relative_gap
+from mlclsp_xl.search.carry_overs import with_best_carry_overs
 from mlclsp_xl.tables import fingerprint, read_plan, read_problem
 from mlclsp_xl.tables.cells.amounts import NumberReader
 from mlclsp_xl.tables.cells.notation import Notation
@@ -28,7 +29,9 @@ from mlclsp_xl_udfs.worksheet import BAD_INPUT, NO_SUCH_FIGURE, TABLES, Argument
 Grids = dict[str, Grid]
 Rows = list[list[Any]]
 
-_PLAN = Argument("Plan", "Lot sizes with items down the side and periods along the top, such as LotPlan.")
+_PLAN = Argument(
+    "Plan", "Lots by item and period, such as LotPlan; or a list with options, such as PlannedOrders."
+)
 _SERIES = (
     Argument("Demand", "One item's demand in each period, as one row or one column.", has_header=False),
     Argument("Setup", "The cost of each lot: one number, or one for each period.", has_header=False),
@@ -77,7 +80,7 @@ def LotItemPrices(grids: Grids) -> Rows | str:
 
 @formula(_PLAN, *TABLES)
 def LotPlanCost(grids: Grids) -> float:
-    """The cost of any plan: setups, holding, overtime and lateness."""
+    """The cost of any plan: setups, holding, overtime, lateness and extra unit costs."""
     return _checked(grids).cost
 
 
@@ -120,7 +123,8 @@ def _problem(grids: Grids) -> ProblemData:
 
 def _checked(grids: Grids) -> CheckedPlan:
     problem = _problem(grids)
-    return check_plan(problem, read_plan(grids.get(_PLAN.name, Grid(_PLAN.name)), problem))
+    plan = read_plan(grids.get(_PLAN.name, Grid(_PLAN.name)), problem)
+    return check_plan(problem, with_best_carry_overs(problem, plan))
 
 
 def _headed(problem: ProblemData, corner: str, names: tuple[str, ...], prices: Matrix) -> Rows:

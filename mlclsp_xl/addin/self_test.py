@@ -18,13 +18,15 @@ from mlclsp_xl.books.live.book import LiveBook
 from mlclsp_xl.books.live.drawing import REFUSAL
 from mlclsp_xl.books.live.native import native, prepare
 from mlclsp_xl.books.live.patience import Patience
+from mlclsp_xl.jobs.given_plans import checked
 from mlclsp_xl.jobs.planning import read_book
-from mlclsp_xl.model.checker import CheckedPlan, check_plan
+from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import LotsError
 from mlclsp_xl.report.cells import DATE_FORMAT
 from mlclsp_xl.report.sheet import Block, Sheet, Style, Value, Width
 from mlclsp_xl.tables import read_plan
 from mlclsp_xl.tables.grid import CellError
+from mlclsp_xl.tables.schema import PROBLEM_TABLES
 
 _START_SECONDS, _FINISH_SECONDS = 60, 300  # a first run compiles the solver
 _TAB_SECONDS = 15  # an Excel that has just started may still be loading its add-ins
@@ -35,9 +37,7 @@ _PROBE = Sheet(
     widths=[Width(1, 7, 20)],
 )
 _patiently = Patience()
-_FORMULA = (
-    "=LotPlanCost(LotPlan,Costs,Demand,BOM,Capacity,Routing,Items,Resources,Receipts,FirmLots,Settings)"
-)
+_FORMULA = f"=LotPlanCost(LotPlan,{','.join(table.name for table in PROBLEM_TABLES)})"
 
 
 def run() -> list[str]:
@@ -70,7 +70,7 @@ def _faults(workbook: xw.Book) -> Iterator[str]:
     if grid is None:
         raise LotsError(f"Plan lots wrote no plan. See the message in Excel, and {state.log}")
     problem = read_book(book)
-    plan = check_plan(problem, read_plan(grid, problem))
+    plan = checked(problem, read_plan(grid, problem))
     if not plan.feasible:
         yield "The plan that was read back from Excel breaks a rule."
     titles = _patiently(lambda: workbook.sheet_names)

@@ -1,24 +1,25 @@
 """Where new rows of FirmLots or Mapping go, in a closed workbook and a live one alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
-from mlclsp_xl.books.protocol import FirmLot, WriteError
+from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.model.notes import Cell
 from mlclsp_xl.report.inputs import InputTable, input_sheets
 from mlclsp_xl.report.sheet import Sheet, Value
 from mlclsp_xl.report.wording import counted
 from mlclsp_xl.tables.cells.codes import Codes
-from mlclsp_xl.tables.cells.values import is_blank
-from mlclsp_xl.tables.grid import Grid
+from mlclsp_xl.tables.cells.values import at, is_blank
+from mlclsp_xl.tables.grid import Area, Grid
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.rules import mapping_layout
 from mlclsp_xl.tables.schema import FIRM_LOTS, MAPPING, Table
 from mlclsp_xl.tables.shape.finding import find_table
-from mlclsp_xl.tables.shape.layout import filled_rows
+from mlclsp_xl.tables.shape.layout import Layout, filled_rows
 from mlclsp_xl.tables.shape.units_row import is_second_header
 
-Rows = Sequence[Sequence[Value]]  # each with a value for each of the table's columns
+Rows = Sequence[Sequence[Value]]  # each with a value for the table's columns, but maybe not for the last ones
 
 
 class NewRows(NamedTuple):
@@ -32,6 +33,24 @@ class NewRows(NamedTuple):
     header: Cell
     top: int
     columns: dict[int, Sequence[Value]]
+    new_header: tuple[int, str] | None = None  # the place and name of a column that the table lacks so far
+
+    @property
+    def area(self) -> Area:
+        return Area(self.top, min(self.columns), self.bottom, max(self.columns))
+
+    @property
+    def new_column(self) -> list[Area]:
+        """The cells that a new column takes above the new rows, if there is one."""
+        return [Area(self.header.row, new[0], self.top - 1, new[0])] if (new := self.new_header) else []
+
+    def gained(self, old: Area) -> Iterator[Area]:
+        """What a range takes in as it grows. Under the new rows, a new column's cells are never read."""
+        grown = old.including(self.area)
+        if grown.bottom > old.bottom:
+            yield grown._replace(top=old.bottom + 1)
+        if grown.right > old.right:
+            yield Area(self.header.row, old.right + 1, self.bottom, grown.right)
 
     @property
     def bottom(self) -> int:
@@ -41,7 +60,16 @@ class NewRows(NamedTuple):
     def again(self) -> str:
         return "firm again" if self.table is FIRM_LOTS else "try again"
 
+    def needs_column(self, cell: Cell) -> WriteError:
+        name = self.new_header[1] if self.new_header else ""
+        return WriteError(
+            f"{cell}: {self.table.name} needs a column {name}, which could not be added here, so nothing was "
+            f"changed. Insert one in the table, and {self.again}."
+        )
+
     def no_room(self, obstacle: Cell) -> WriteError:
+        if self.new_header and obstacle.column == self.new_header[0]:
+            return self.needs_column(obstacle)
         return WriteError(
             f"{obstacle}: this cell is in the way of the new rows of {self.table.name}, "
             "so nothing was changed. "
@@ -55,16 +83,17 @@ class NewRows(NamedTuple):
         )
 
 
-def firm_lots_sheet(lots: Sequence[FirmLot]) -> Sheet:
+def firm_lots_sheet(lots: Rows) -> Sheet:
     """The table for a workbook that has none."""
-    header = [column.name for column in FIRM_LOTS.columns]
-    (sheet,) = input_sheets([InputTable(FIRM_LOTS.name, header, lots, [f"{FIRM_LOTS.purpose}."])])
+    header = [column.name for column in FIRM_LOTS.columns][: len(lots[0])]
+    codes = [place for place, name in enumerate(header) if name in ("Item", "Option")]
+    (sheet,) = input_sheets([InputTable(FIRM_LOTS.name, header, lots, [f"{FIRM_LOTS.purpose}."], codes)])
     return sheet
 
 
 def place_rows(table: Table, grid: Grid, rows: Rows) -> NewRows:
     """Just under the planner's rows. Where a total or a remark leaves too little room there, under that."""
-    log, names = Log(), [column.name for column in table.columns]
+    log, names = Log(), [column.name for column in table.columns][: len(rows[0])]
     if table is MAPPING:
         layout = mapping_layout(grid, log)
     else:
@@ -85,9 +114,20 @@ def place_rows(table: Table, grid: Grid, rows: Rows) -> NewRows:
     if later and later[0] < row + len(rows):
         row = later[-1] + 1
     values = dict(zip(names, zip(*rows, strict=True), strict=True))
-    if lacking := [name for name in names if not layout.has(name) and name != "Remark" and any(values[name])]:
+    lacking = [name for name in names if not layout.has(name) and name != "Remark" and any(values[name])]
+    if lacking and lacking != ["Option"]:
         raise WriteError(
             f"{layout.header_cell()}: {table.name} needs a column {lacking[0]} for the new rows. Add it."
         )
     places = {grid.left + layout.columns[name]: values[name] for name in names if layout.has(name)}
-    return NewRows(table, layout.header_cell(), grid.top + row, dict(places))
+    new_header = (_free_column(layout), lacking[0]) if lacking else None
+    if new_header:
+        places[new_header[0]] = values[new_header[1]]
+    return NewRows(table, layout.header_cell(), grid.top + row, dict(places), new_header)
+
+
+def _free_column(layout: Layout) -> int:
+    """The sheet's first column to the right of ours that has nothing in it from the header down."""
+    rows = layout.grid.rows[layout.header :]
+    places = count(max(layout.columns.values()) + 1)
+    return layout.grid.left + next(c for c in places if all(is_blank(at(row, c)) for row in rows))

@@ -131,6 +131,8 @@ def _check_reach(workbook: Workbook, rows: NewRows) -> None:
     """A name that is a formula cannot be extended, and need not grow with its table."""
     name = rows.table.name
     grid = read_grids(workbook.package.to_bytes(), [name])[name]
+    if rows.new_header and grid.left + max(map(len, grid.rows), default=0) <= rows.new_header[0]:
+        raise rows.needs_column(rows.header)
     if grid.top + len(grid.rows) <= rows.bottom:
         raise WriteError(
             f"{rows.header}: the name {name} would not reach the new rows, so nothing was changed. "

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mlclsp_xl.books.protocol import Book
+from mlclsp_xl.jobs.given_plans import same_options, transferred
 from mlclsp_xl.jobs.planning import BASE, edit_warnings, read_problems, stamp_now, task_for
 from mlclsp_xl.jobs.tasks import NO_OVERRIDES, Limits, Task, with_notes
 from mlclsp_xl.jobs.workers import LocalWorkers, Outcome, Workers
@@ -91,10 +92,12 @@ def _outcomes(
 
 def _from_base(problem: ProblemData, base: Result) -> Task:
     """The search keeps a start plan unless it finds a better one, so more hours can never look worse."""
-    known = base.problem
-    if (problem.items, problem.periods) != (known.items, known.periods):
+    known, prices = base.problem, base.bounds.prices
+    if (start := transferred(base.plan, problem)) is None:
         return Task(problem)
-    return Task(problem, base.plan, base.bounds.prices if problem.resources == known.resources else None)
+    if not same_options(problem, known):
+        prices = prices._replace(setup=None)  # they go by the options' places
+    return Task(problem, start, prices if problem.resources == known.resources else None)
 
 
 def _left_out(ended: Mapping[str, Result | LotsError]) -> list[Note]:

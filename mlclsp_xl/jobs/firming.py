@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from mlclsp_xl.books.new_rows import firm_lots_sheet
+from mlclsp_xl.books.new_rows import Rows, firm_lots_sheet
 from mlclsp_xl.books.protocol import Book, FirmLot
+from mlclsp_xl.jobs.given_plans import with_shown_options
 from mlclsp_xl.jobs.planning import stale_warnings
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.notes import InputError, Note
@@ -29,12 +30,21 @@ def firm(book: Book, periods: int) -> str:
         )
     lots = _shown_plan(book, problem).option_lots[:, :periods]
     is_new = (lots > 0) & np.isnan(problem.firm_lots[:, :periods])
-    labels = problem.period_labels or problem.periods
-    rows = [FirmLot(problem.items[i], labels[t], float(lots[i, t])) for t, i in np.argwhere(is_new.T)]
+    rows = _rows(problem, np.where(is_new, lots, 0.0))
     book.add_rows(FIRM_LOTS, rows, lambda: firm_lots_sheet(rows))
     span = "the first period" if periods == 1 else f"the first {periods} periods"
     done = f"Firmed {counted(len(rows), 'lot')} in {span}." if rows else f"No lot is left to firm in {span}."
     return " ".join(filter(None, [done, _differences(problem, lots), _advice(problem, periods)]))
+
+
+def _rows(problem: ProblemData, lots: Matrix) -> Rows:
+    """With an Option only if some lot had a choice, so that other plants' tables keep their columns."""
+    item, labels = problem.options.item, problem.period_labels or problem.periods
+    has_choice = np.bincount(item)[item] > 1
+    places = sorted(np.argwhere(lots).tolist(), key=lambda place: (place[1], item[place[0]]))
+    rows = [FirmLot(problem.items[item[option]], labels[t], float(lots[option, t])) for option, t in places]
+    names = [problem.options.name[option] if has_choice[option] else None for option, _ in places]
+    return [(*row, name) for row, name in zip(rows, names, strict=True)] if any(names) else rows
 
 
 def _shown_plan(book: Book, problem: ProblemData) -> Plan:
@@ -43,7 +53,7 @@ def _shown_plan(book: Book, problem: ProblemData) -> Plan:
     if grid is None:
         raise _refusal("This workbook holds no plan to firm. Plan it first.")
     try:
-        return read_plan(grid, problem)
+        return with_shown_options(book, problem, read_plan(grid, problem))
     except InputError as error:
         raise InputError([*error.faults, *stale_warnings(book, problem)]) from None
 
@@ -54,7 +64,7 @@ def _refusal(reason: str) -> InputError:
 
 def _differences(problem: ProblemData, lots: Matrix) -> str:
     differs = np.abs(lots - problem.firm_lots[:, : lots.shape[1]]) > TOLERANCE
-    places = [f"{problem.items[i]} in period {problem.periods[t]}" for i, t in np.argwhere(differs)]
+    places = [f"{problem.option_label(i)} in period {problem.periods[t]}" for i, t in np.argwhere(differs)]
     return f"FirmLots differs from the plan, and stays as it is, for {first_few(places)}." if places else ""
 
 

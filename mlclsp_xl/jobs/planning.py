@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from mlclsp_xl import __version__
 from mlclsp_xl.books.protocol import Book
+from mlclsp_xl.jobs.given_plans import with_shown_options
 from mlclsp_xl.jobs.tasks import Task, with_notes
 from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import InputError, Note, warning_texts
@@ -70,7 +71,8 @@ def read_task(book: Book) -> Task:
 def task_for(book: Book, problem: ProblemData) -> Task:
     """The search starts from the plan that is already in the book."""
     previous = book.read_result("LotPlan")
-    return Task(problem, read_previous_plan(previous, problem) if previous else None)
+    start = read_previous_plan(previous, problem) if previous else None
+    return Task(problem, start and with_shown_options(book, problem, start))
 
 
 def read_problems(book: Book) -> dict[str, ProblemData]:

@@ -2,8 +2,9 @@
 
 from mlclsp_xl.report import text_sheet
 from mlclsp_xl.report.sheet import Sheet
+from mlclsp_xl.tables.schema import PROBLEM_TABLES
 
-_TABLES = "Costs, Demand, BOM, Capacity, Routing, Items, Resources, Receipts, FirmLots, Settings"
+_TABLES = ", ".join(table.name for table in PROBLEM_TABLES)
 
 
 def start_here_sheet() -> Sheet:

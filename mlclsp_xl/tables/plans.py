@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.arrays import Indices, Matrix
 from mlclsp_xl.model.notes import InputError
-from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.plan import Plan, on_first_options
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.labels import read_label
 from mlclsp_xl.tables.cells.values import is_blank, is_number
-from mlclsp_xl.tables.cells.words import quoted
 from mlclsp_xl.tables.contents.calendar import Calendar
 from mlclsp_xl.tables.contents.columns import Columns
+from mlclsp_xl.tables.contents.draft import OptionKey
+from mlclsp_xl.tables.contents.options import OptionNames
 from mlclsp_xl.tables.contents.placing import find_spots, header_columns
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log
@@ -27,7 +28,8 @@ _PLAN = replace(DEMAND, name="The plan", columns=FIRM_LOTS.columns[:3], extras=F
 def read_plan(grid: Grid, problem: ProblemData) -> Plan:
     """Lots with one column per period, as a list like FirmLots, or as bare numbers in the problem's shape.
 
-    An item without a row has no lots. Raises InputError with every fault.
+    An item without a row has no lots, and a row without an Option runs on the item's first.
+    Raises InputError with every fault.
     """
     log, items, calendar = Log(), Codes("Costs", problem.items), _calendar(problem)
     if _is_bare(grid, problem):
@@ -36,9 +38,13 @@ def read_plan(grid: Grid, problem: ProblemData) -> Plan:
         grid = replace(grid, rows=[header, *rows], top=grid.top - 1, left=grid.left - 1, merged=())
     elif is_empty(grid):
         log.refuse("The plan is empty.", grid.cell(0, 0))
-    lots = np.zeros(problem.shape)
+    lots, names = np.zeros(problem.option_shape), _option_names(problem)
     if layout := find_table(_PLAN, grid, items, log):
-        (_add_columns if layout.periods else _add_list)(lots, Columns(layout, log), items, calendar)
+        columns = Columns(layout, log)
+        options = names.read(columns, columns.codes("Item", items))
+        if layout.periods:
+            columns.refuse_repeats(lambda entry: names.label(options[entry]), options)
+        (_add_columns if layout.periods else _add_list)(lots, columns, options, calendar)
     log.raise_errors()
     return Plan(lots)
 
@@ -60,7 +66,34 @@ def read_previous_plan(grid: Grid, problem: ProblemData) -> Plan | None:
     columns = Columns(replace(layout, rows=tuple(row_of.values())), log)
     lots = np.zeros(problem.shape)
     lots[np.ix_(list(row_of), list(column_of))] = columns.block(list(column_of.values()), blank_is_zero=True)
-    return Plan(np.nan_to_num(lots))
+    return on_first_options(problem, np.nan_to_num(lots))
+
+
+def read_listed_lots(grid: Grid, problem: ProblemData) -> Matrix:
+    """By option, from an earlier run's list of orders. Rows that the problem has no place for are skipped."""
+    log, items, names = Log(), Codes("Costs", problem.items), _option_names(problem)
+    lots = np.zeros(problem.option_shape)
+    try:
+        layout = find_table(_PLAN, grid, items, log)
+    except InputError:
+        return lots
+    if layout is None or layout.periods:
+        return lots
+    columns = Columns(layout, log)
+    options = names.read(columns, columns.codes("Item", items))
+    quantities = np.nan_to_num(columns.numbers("Quantity", blank_is_zero=True))
+    for option, quantity, spot in zip(
+        options, quantities, find_spots(layout, _calendar(problem), log), strict=True
+    ):
+        if option >= 0 and spot and spot.fit == "exact":
+            lots[option, spot.period] += quantity
+    return lots
+
+
+def _option_names(problem: ProblemData) -> OptionNames:
+    return OptionNames(
+        problem.items, list(map(OptionKey, problem.options.item.tolist(), problem.options.name))
+    )
 
 
 def _calendar(problem: ProblemData) -> Calendar:
@@ -77,29 +110,27 @@ def _is_bare(grid: Grid, problem: ProblemData) -> bool:
     )
 
 
-def _add_columns(lots: Matrix, columns: Columns, items: Codes, calendar: Calendar) -> None:
+def _add_columns(lots: Matrix, columns: Columns, options: Indices, calendar: Calendar) -> None:
     layout, log = columns.layout, columns.log
-    item = columns.codes("Item", items)
-    columns.refuse_repeats(lambda entry: quoted(items.names[item[entry]]), item)
     figures = columns.block(layout.periods, blank_is_zero=True)
     if chosen := header_columns(layout, calendar, log):
         for place, column in enumerate(layout.periods):
             if column in chosen:
-                lots[item[item >= 0], chosen.index(column)] = figures[item >= 0, place]
+                lots[options[options >= 0], chosen.index(column)] = figures[options >= 0, place]
             elif figures[:, place].any():
                 _refuse_period(layout, layout.header, column, log)
 
 
-def _add_list(lots: Matrix, columns: Columns, items: Codes, calendar: Calendar) -> None:
+def _add_list(lots: Matrix, columns: Columns, options: Indices, calendar: Calendar) -> None:
     layout, log = columns.layout, columns.log
-    entries = columns.codes("Item", items), columns.numbers("Quantity", blank_is_zero=True)
-    for row, item, quantity, found in zip(
+    entries = options, columns.numbers("Quantity", blank_is_zero=True)
+    for row, option, quantity, found in zip(
         layout.rows, *entries, find_spots(layout, calendar, log), strict=True
     ):
         if found and found.fit in ("before", "after"):
             _refuse_period(layout, row, layout.columns["Period"], log)
-        elif found and item >= 0:
-            lots[item, found.period] += quantity
+        elif found and option >= 0:
+            lots[option, found.period] += quantity
 
 
 def _refuse_period(layout: Layout, row: int, column: int, log: Log) -> None:

@@ -125,3 +125,36 @@ def test_dates_are_dates_and_formulas_on_the_table_lose_their_old_values(tmp_pat
     firm(path, [FirmLot("Fork", datetime.date(2027, 1, 4), 3)])
     assert values(path, "Data")[2][1] == datetime.datetime(2027, 1, 4)
     assert values(path, "Data")[0][5:] == [None, 5]
+
+
+WITH_OPTION = [["Jar", 2, 7.5, "01"]]
+WIDENED = [[*HEADER, "Option"], [*OWN, None], *WITH_OPTION]
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        {"title": "FirmLots"},
+        {"name": ("FirmLots", "=Data!$A$1:$C$2")},
+        {"name": ("FirmLots", "=Data!$A:$C")},
+        {"table": ("A1:C2", {})},
+        {"table": ("A1:C9", {})},
+    ],
+)
+def test_a_table_gains_the_column_option_when_a_lot_needs_it(tmp_path, where):
+    path = workbook_with(tmp_path, [HEADER, OWN], **where)
+    assert [[*row, None][:4] for row in firm(path, WITH_OPTION)] == WIDENED
+    for table in openpyxl.load_workbook(path).active.tables.values():
+        assert [column.name for column in table.tableColumns] == WIDENED[0]
+
+
+@pytest.mark.parametrize(
+    ("formula", "beside"),
+    [("=Data!$A$1:$C$2", "mine"), ("=OFFSET(Data!$A$1,0,0,COUNTA(Data!$A:$A),3)", None)],
+)
+def test_nothing_is_changed_where_the_column_option_cannot_go(tmp_path, formula, beside):
+    path = workbook_with(tmp_path, [HEADER, [*OWN, beside]], name=("FirmLots", formula))
+    before = parts(path)
+    with pytest.raises(WriteError, match="FirmLots needs a column Option"):
+        firm(path, WITH_OPTION)
+    assert parts(path) == before

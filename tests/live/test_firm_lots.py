@@ -1,8 +1,10 @@
 import pytest
 
 from mlclsp_xl import jobs
+from mlclsp_xl.books.new_rows import firm_lots_sheet
 from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.jobs.planning import read_book
+from mlclsp_xl.tables.schema import FIRM_LOTS
 from tests.live.excel import Formula
 from tests.live.excel.store import Box
 from tests.live.excel.workbooks import Table
@@ -56,3 +58,25 @@ def test_nothing_is_changed_where_the_rows_cannot_go(planned, obstacle, message)
     with pytest.raises(WriteError, match=message):
         jobs.firm(live(), 1)
     assert everything_in(planned) == before
+
+
+@pytest.mark.parametrize("kind", ["name", "table"])
+def test_the_table_gains_the_column_option_unless_something_stands_there(planned, kind):
+    cover(planned, kind)
+    lots = [["Frame", WEEKS[0], 20, "Line 2"]]
+    planned.store.write("Firm", 2, 5, [["mine"]])
+    with pytest.raises(WriteError, match="Firm!E2: FirmLots needs a column Option"):
+        live().add_rows(FIRM_LOTS, lots, lambda: firm_lots_sheet(lots))
+    planned.store.write("Firm", 2, 5, [[None]])
+    live().add_rows(FIRM_LOTS, lots, lambda: firm_lots_sheet(lots))
+    assert [row[4] for row in live().read_grids(["FirmLots"])["FirmLots"].rows] == ["Option", None, "Line 2"]
+
+
+def test_families_may_be_a_named_range_and_a_list_of_that_name_is_harmless(excel, tmp_path):
+    lists = [["Family", "Setup cost"], ["Red", 80]]
+    path = saved_plant(tmp_path / "plant.xlsx", Items=[["Item", "Family"], ["Frame", "Red"]], Lists=lists)
+    book = open_file(excel, path)
+    book.store.set_name("Families", "=Lists!$A$1:$B$2")
+    assert read_book(live()).family_setups.setup_cost.tolist() == [80]
+    book.store.set_name("Families", "=Items!$B$2:$B$2")
+    assert read_book(live()).families == ()

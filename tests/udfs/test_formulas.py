@@ -258,3 +258,22 @@ def test_the_examples_in_the_manual(book, limited):
         arguments = [named[word] if word in named else float(word) for word in words.split(",")]
         values = np.ravel(np.array(book.call(name, *arguments), dtype=object))
         assert ", ".join(each if isinstance(each, str) else f"{each:.3g}" for each in values) == shown
+
+
+def test_families_come_last_and_a_plan_gets_its_options_and_carry_overs(book, free):
+    routing = [
+        [*ROUTING[0], "Option", "Extra unit cost"],
+        [*ROUTING[1], "Own", None],
+        ["Frame", None, None, None, "Out", 2],
+    ]
+    tables = [
+        *(*free, OMITTED, book.put("Capacity", CAPACITY), book.put("Routing", routing)),
+        book.put("Items", [["Item", "Family"], ["Frame", "Red"]]),
+        book.put("Resources", [["Resource", "Carry over"], ["Oven", "yes"]]),
+        *[OMITTED] * 3,
+        book.put("Families", [["Family", "Resource", "Setup cost"], ["Red", "Oven", 7]]),
+    ]
+    assert book.call("LotPlanCost", plan(book, 10, 10, 10), *tables[:-1]) == 50
+    assert book.call("LotPlanCost", plan(book, 10, 10, 10), *tables) == 57
+    listed = book.put("Listed", [["Item", "Start", "Quantity", "Option"], ["Frame", 1, 30, "Out"]])
+    assert book.call("LotPlanCost", listed, *tables) == 50 + 30 + 60

@@ -32,13 +32,14 @@ def append_steps(contents: Contents, rows: NewRows) -> list[Step]:
         raise WriteError(f'The sheet "{title}" is filtered, so nothing was changed. Clear the filter first.')
     written = [Area(rows.top, column, rows.bottom, column) for column in rows.columns]
     growths = list(_growths(contents, sheet, rows))
-    gained = [old._replace(top=old.bottom + 1, bottom=rows.bottom) for old, _ in growths]
+    gained = [*rows.new_column, *(area for old, _ in growths for area in rows.gained(old))]
     if obstacle := min((at for area in [*written, *gained] for at in _occupied(sheet, area)), default=None):
         raise rows.no_room(Cell(title, *obstacle))
     writer = LiveCellWriter(sheet.book)
-    steps: list[Step] = [
-        partial(grow, old._replace(bottom=rows.bottom).fixed_address) for old, grow in growths
-    ]
+    steps: list[Step] = [partial(grow, old.including(rows.area).fixed_address) for old, grow in growths]
+    if rows.new_header:
+        column, name = rows.new_header
+        steps.append(partial(writer.write, sheet, rows.header.row, column, [[name]]))
     for area in written:
         steps.append(partial(_write_column, sheet, area, list(rows.columns[area.left]), writer))
     return steps
@@ -51,7 +52,7 @@ def _growths(
     title, row, column = rows.header
 
     def ends_too_soon(area: Area) -> bool:
-        return area.holds(row, column) and area.bottom < rows.bottom
+        return area.holds(row, column) and area.including(rows.area) != area
 
     for table in sheet.tables:
         area = area_of(table.range)
@@ -62,6 +63,8 @@ def _growths(
     for (name, formula, _), handle in contents.names:
         if table_called(name) is rows.table:
             cells = plain_range(contents, formula)
+            if cells is None and rows.new_header:  # a formula need not grow sideways
+                raise rows.needs_column(rows.header)
             if cells is not None and cells.sheet.name == title and ends_too_soon(area_of(cells)):
                 yield area_of(cells), partial(_point, handle, title)
 

@@ -22,19 +22,23 @@ from mlclsp_xl.tables.grid import Area
 
 def append_rows(workbook: Workbook, sheet: SheetEntry, rows: NewRows) -> None:
     root = workbook.package.edit(sheet.part)
-    new = Area(rows.top, min(rows.columns), rows.bottom, max(rows.columns))
+    new = rows.area
     gained = [
         *_extend_tables(workbook, sheet, rows, new),
         *_extend_names(workbook, sheet, rows, new, rows.table.spellings),
     ]
     written = [Area(rows.top, column, rows.bottom, column) for column in rows.columns]
-    in_the_way = (cells for cells in _occupied(root) if any(map(cells.overlaps, [*gained, *written])))
+    in_the_way = (
+        cells for cells in _occupied(root) if any(map(cells.overlaps, [*gained, *written, *rows.new_column]))
+    )
     if obstacle := min(in_the_way, default=None):
         raise rows.no_room(Cell(sheet.title, obstacle.top, obstacle.left))
     _write(workbook, root, rows)
     if (dimension := root.find("{*}dimension")) is not None:
         dimension.set("ref", box(dimension.get("ref")).including(new).address)
-    forget_saved_values(workbook, {sheet.title: new})
+    forget_saved_values(
+        workbook, {sheet.title: new._replace(top=rows.header.row) if rows.new_header else new}
+    )
 
 
 def _occupied(root: Element) -> Iterator[Area]:
@@ -60,10 +64,23 @@ def _extend_tables(workbook: Workbook, sheet: SheetEntry, rows: NewRows, new: Ar
             continue
         if int(table.get("totalsRowCount", 0)):
             raise rows.total_row_in_the_way(Cell(sheet.title, old.bottom, old.left))
+        if rows.new_header and new.right > old.right:
+            _add_column(table, rows, rows.new_header[1])
+            yield Area(old.top, new.right, old.bottom, new.right)
         table.attrib.pop("insertRow", None)  # says that the table's one row is only a placeholder
         for element in [table, *table.findall("{*}autoFilter")]:
             element.set("ref", old.including(new).address)
-        yield old._replace(top=old.bottom + 1, bottom=new.bottom)
+        yield from rows.gained(old)
+
+
+def _add_column(table: Element, rows: NewRows, name: str) -> None:
+    """Excel takes a file for damaged unless a table lists each of its columns, under its header's text."""
+    if table.get("headerRowCount") == "0" or rows.area.right > box(table.get("ref")).right + 1:
+        raise rows.needs_column(rows.header)
+    columns = table.find("{*}tableColumns")
+    number = max(int(column.get("id")) for column in columns) + 1
+    new_child(columns, "tableColumn", id=str(number), name=name)
+    columns.set("count", str(len(columns)))
 
 
 def _extend_names(
@@ -75,7 +92,7 @@ def _extend_names(
         if cells and cells.sheet.casefold() == sheet.title.casefold() and _must_grow(cells.area, rows, new):
             grown = f"{quoted_title(sheet.title)}!{cells.area.including(new).fixed_address}"
             workbook.define(name, grown, workbook.sheet(scope) if scope else None)
-            yield cells.area._replace(top=cells.area.bottom + 1, bottom=new.bottom)
+            yield from rows.gained(cells.area)
 
 
 def _names_standing_for(names: list[DefinedName], wanted: set[str]) -> list[DefinedName]:
@@ -93,13 +110,18 @@ def _write(workbook: Workbook, root: Element, rows: NewRows) -> None:
             cell.set("r", f"{column_letters(column)}{row}")
         cells[row, column] = cell
     lines = _lines(root.find("{*}sheetData"), range(rows.top, rows.bottom + 1))
+
+    def put(row: int, column: int, value: Value, model: Element | None) -> None:
+        style = _style_for(value, 0 if model is None else int(model.get("s", 0)), writer.styles)
+        start = f'<c xmlns="{etree.QName(root).namespace}" r="{column_letters(column)}{row}" s="{style}"'
+        _place(lines[row], etree.fromstring(start + writer.cell_end(value)))
+
+    if rows.new_header:
+        put(rows.header.row, *rows.new_header, cells.get((rows.header.row, rows.header.column)))
     for column, values in rows.columns.items():
         above = cells.get((rows.top - 1, column)) if rows.top - 1 > rows.header.row else None
         for row, value in enumerate(values, rows.top):
-            model = cells.get((row, column), above)
-            style = _style_for(value, 0 if model is None else int(model.get("s", 0)), writer.styles)
-            start = f'<c xmlns="{etree.QName(root).namespace}" r="{column_letters(column)}{row}" s="{style}"'
-            _place(lines[row], etree.fromstring(start + writer.cell_end(value)))
+            put(row, column, value, cells.get((row, column), above))
     writer.finish()
 
 

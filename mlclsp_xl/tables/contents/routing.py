@@ -136,10 +136,11 @@ def _warn_of_unclear_operations(columns: Columns, values: Arrays, items: Codes) 
     rows = (
         layout.values("Operation") if is_numbered else [tuple(layout.grid.rows[row]) for row in layout.rows]
     )
+    is_unlabelled = _blanks(columns, "Alternative")  # one alternative may take a machine and its crew
     keys = zip(values["Item"].tolist(), values["Option"].tolist(), rows, strict=True)
     for entry, (item, option, row) in enumerate(keys):
         earlier = first.setdefault((item, option, row), entry)
-        is_repeated = item >= 0 and earlier != entry and not is_blank(row)
+        is_repeated = item >= 0 and earlier != entry and not is_blank(row) and is_unlabelled[entry]
         if is_repeated and (resource[earlier] != resource[entry]) == is_numbered:
             unclear.setdefault(items.names[item], entry)
     if not unclear:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mlclsp_xl.model.arrays import Mask, Vector
+from mlclsp_xl.model.problem import NONE
 from mlclsp_xl.tables import schema
 from mlclsp_xl.tables.cells.amounts import NumberReader, checked
 from mlclsp_xl.tables.cells.notation import Notation
@@ -18,7 +19,8 @@ from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.contents.settings import checked_setting, setting_value
 from mlclsp_xl.tables.grid import Value
 from mlclsp_xl.tables.log import UnreadableError
-from mlclsp_xl.tables.problems.costs import holding, setup_cost
+from mlclsp_xl.tables.problems import line_changes
+from mlclsp_xl.tables.problems.costs import family_setup_cost, holding, setup_cost, setup_surcharge
 from mlclsp_xl.tables.problems.structure import merged_bom
 from mlclsp_xl.tables.schema import Column, Table
 
@@ -67,29 +69,73 @@ class Action:
 
 def change_listing(draft: Draft, table: Table, rows: Mask, columns: list[Column], action: Action) -> Draft:
     """Of several columns, those with nothing to change are passed over."""
-    listing = draft.listings[table.name]
-    values = dict(listing.values)
     for column in columns:
-        values[column.name] = changed = values[column.name].copy()
-        if action.name != "Set to" and (derived := _derived(draft, column)) is not None:
-            changed[rows & np.isnan(changed)] = derived[rows & np.isnan(changed)]
-        blank_is_none = column.name in _BLANK_IS_NONE
-        if not column.is_number:
-            if action.name != "Set to":
-                raise UnreadableError(f"{column.name} is no number. Use Set to.")
-            codes = draft.resources if column.kind == "resource" else draft.items
-            changed[rows] = codes.find(action.value, column.name)
-        elif len(columns) == 1 or action.name == "Set to" or not blank_is_none or (changed[rows] > 0).any():
-            changed[rows] = action.applied(changed[rows], column, blank_is_none)
-    if table is schema.ROUTING and len(set(zip(values["Item"], values["Resource"], strict=True))) < len(rows):
-        raise UnreadableError("after this change, Routing has one item on one resource twice.")
-    return draft.with_listing(table.name, listing.with_values(values))
+        draft, chosen = _rows_with(draft, table, rows, column, action)
+        if chosen.any():
+            draft = _change_column(draft, table, chosen, column, action, is_alone=len(columns) == 1)
+        elif table is schema.ROUTING or (table is schema.FAMILIES and len(columns) == 1):
+            raise UnreadableError(
+                f"this row of {table.name} has no Resource, so {column.name} does not apply."
+            )
+    keys = {schema.ROUTING: ("Item", "Option"), schema.FAMILIES: ("Family",)}.get(table)
+    if keys and columns[0].name == "Resource":
+        listing = draft.listings[table.name]
+        placed = [listing[name][listing["Resource"] != NONE] for name in (*keys, "Resource")]
+        if len(set(zip(*placed, strict=True))) < len(placed[0]):
+            what = keys[0].lower()
+            raise UnreadableError(f"after this change, {table.name} has one {what} on one resource twice.")
+    return draft
+
+
+def _rows_with(draft: Draft, table: Table, rows: Mask, column: Column, action: Action) -> tuple[Draft, Mask]:
+    """Those of the rows in which the column is to change."""
+    if column.name in schema.EXTRA_COSTS and action.name != "Multiply by":
+        return line_changes.gathered(draft, rows, column.name, action.name == "Set to")
+    is_routed = table is schema.ROUTING and column.name == "Resource"
+    if is_routed or (table in (schema.ROUTING, schema.FAMILIES) and column.kind == "hours"):
+        return draft, rows & (draft.listings[table.name]["Resource"] != NONE)
+    return draft, rows
+
+
+def _change_column(
+    draft: Draft, table: Table, rows: Mask, column: Column, action: Action, is_alone: bool
+) -> Draft:
+    if not column.is_number and action.name != "Set to":
+        raise UnreadableError(f"{column.name} is no number. Use Set to.")
+    if column.kind == "text":
+        return line_changes.set_word(draft, rows, column, action.value)
+    changed = draft.listings[table.name][column.name].copy()
+    if action.name != "Set to" and (derived := _derived(draft, column)) is not None:
+        if column == schema.COSTS.column("Setup cost"):
+            draft = _with_surcharges(
+                draft, rows, action.operand(column) if action.name == "Multiply by" else 1
+            )
+        changed[rows & np.isnan(changed)] = derived[rows & np.isnan(changed)]
+    blank_is_none = column.name in _BLANK_IS_NONE
+    if not column.is_number:
+        codes = draft.resources if column.kind == "resource" else draft.items
+        changed[rows] = codes.find(action.value, column.name)
+    elif is_alone or action.name == "Set to" or not blank_is_none or (changed[rows] > 0).any():
+        changed[rows] = action.applied(changed[rows], column, blank_is_none)
+    return draft.with_listing(table.name, draft.listings[table.name].with_values({column.name: changed}))
+
+
+def _with_surcharges(draft: Draft, items: Mask, factor: float) -> Draft:
+    """A derived Setup cost is about to become a typed one. What its options differ by must stay."""
+    routing, surcharge = draft.listings["Routing"], setup_surcharge(draft)
+    for option in np.flatnonzero((surcharge > 0) & items[draft.option_items]).tolist():
+        item, name = draft.options[option]
+        cost = surcharge[option] * factor
+        routing = routing.with_entry(
+            {"Item": item, "Option": name, "Resource": NONE, "Extra setup cost": cost}
+        )
+    return draft.with_listing("Routing", routing)
 
 
 def _derived(draft: Draft, column: Column) -> Vector | None:
     """What a blank cost comes to, for a change to start from."""
     if column.name == "Setup cost":
-        return setup_cost(draft)
+        return family_setup_cost(draft) if column.table == schema.FAMILIES.name else setup_cost(draft)
     if column.name != "Holding cost":
         return None
     rates = holding(draft).on_hand
@@ -100,7 +146,7 @@ def _derived(draft: Draft, column: Column) -> Vector | None:
 
 
 def with_new_pair(draft: Draft, table: Table, pair: tuple[int, int]) -> Draft:
-    """A further row of BOM or Routing, with zeros for the change to fill."""
+    """A further row of BOM, Routing or Families, with zeros for the change to fill."""
     listing = draft.listings[table.name]
     keys = dict(zip((column.name for column in table.columns), pair, strict=False))
     return draft.with_listing(table.name, listing.with_entry({"Option": "", **keys}))

@@ -1,5 +1,6 @@
 """The Scenarios table: which cells each of its rows points at."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -7,21 +8,21 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Mask
 from mlclsp_xl.model.notes import Note
-from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.problem import NONE, ProblemData
 from mlclsp_xl.tables import schema
-from mlclsp_xl.tables.cells.codes import Codes
+from mlclsp_xl.tables.cells.codes import Codes, code_of
 from mlclsp_xl.tables.cells.labels import read_label
 from mlclsp_xl.tables.cells.notation import Notation
 from mlclsp_xl.tables.cells.numerals import read_numeral
 from mlclsp_xl.tables.cells.values import is_blank, is_dash, refuse_error, text_of
 from mlclsp_xl.tables.cells.words import did_you_mean, fold, listed, quoted
-from mlclsp_xl.tables.contents.draft import Draft
+from mlclsp_xl.tables.contents.draft import Draft, OptionKey
 from mlclsp_xl.tables.contents.settings import find_setting
 from mlclsp_xl.tables.contents.survey import survey
 from mlclsp_xl.tables.grid import Grid, Value
 from mlclsp_xl.tables.limits import MAX_SCENARIOS
 from mlclsp_xl.tables.log import Log, UnreadableError
-from mlclsp_xl.tables.problems import changes
+from mlclsp_xl.tables.problems import changes, line_changes
 from mlclsp_xl.tables.problems.assembly import assemble
 from mlclsp_xl.tables.problems.changes import ACTIONS, Action
 from mlclsp_xl.tables.problems.reading import read_draft
@@ -32,6 +33,8 @@ from mlclsp_xl.tables.shape.headers import match_columns
 from mlclsp_xl.tables.shape.layout import Layout
 
 _PAIR_MARKS = ("→", "->", " > ", ">", " / ", "/")
+_OPTION = re.compile(r"\((?P<option>.+?)\)(\s*(→|->|>|/)\s*(?P<resource>.+))?")
+_LONGEST_ROW = 300
 
 
 def read_scenarios(grids: Mapping[str, Grid]) -> dict[str, ProblemData]:
@@ -111,10 +114,13 @@ class _Change:
         if table.name in self.draft.matrices:
             return self._change_timed(table, action)
         columns = self._columns(table)
-        rows = self._pairs(table, action) if table in (schema.BOM, schema.ROUTING) else self._keys(table)
+        rows = self._options(action) if table is schema.ROUTING else None
+        if rows is None:
+            is_paired = table in (schema.BOM, schema.ROUTING, schema.FAMILIES)
+            rows = self._pairs(table, action) if is_paired else self._keys(table)
         self.culprit = action.name
-        if [column.kind for column in columns] == ["text"]:
-            return self.draft  # a description decides nothing
+        if columns[0].name == "Description":
+            return self.draft  # it decides nothing
         return changes.change_listing(self.draft, table, rows, columns, action)
 
     def _value(self, column: str) -> Value:
@@ -127,7 +133,9 @@ class _Change:
     def _table(self) -> Table:
         text = text_of(self._value("Table"))
         if (table := table_called(text)) in schema.PROBLEM_TABLES and table:
-            if table in (schema.CAPACITY, schema.ROUTING, schema.RESOURCES) and not self.draft.resources:
+            has_costs = table is schema.ROUTING and len(self.draft.listings["Routing"]["Item"])
+            needs_hours = table in (schema.CAPACITY, schema.ROUTING, schema.RESOURCES) and not has_costs
+            if needs_hours and not self.draft.resources:
                 raise UnreadableError(f"{table.name} cannot be changed, because there is no Capacity.")
             return table
         names = [table.name for table in schema.PROBLEM_TABLES]
@@ -149,6 +157,8 @@ class _Change:
         return Action(given[0], self._value(given[0]), self.notation, self.draft.timebase)
 
     def _codes(self, column: Column) -> Codes:
+        if column.name == "Family":
+            return Codes("Items or Families", self.draft.families)
         return self.draft.resources if column.kind == "resource" else self.draft.items
 
     def _keys(self, table: Table) -> Mask:
@@ -161,8 +171,44 @@ class _Change:
             return np.ones(len(codes), bool)
         return np.arange(len(codes)) == codes.find(value, key.name)
 
+    def _named_option(self) -> tuple[OptionKey, str] | None:
+        """From a Row such as "Jar (Line 2)" or "Jar (Line 2) > Filler", with the resource's name or ""."""
+        items, text = self.draft.items, text_of(self._value("Row"))
+        if (
+            any(items.get(text.partition(mark)[0]) is not None for mark in _PAIR_MARKS)
+            or items.get(text) is not None
+        ):
+            return None  # the brackets are part of an item's code
+        for bracket in re.finditer(r"\(", text[:_LONGEST_ROW]):
+            item, rest = items.get(text[: bracket.start()]), _OPTION.fullmatch(text[bracket.start() :])
+            if item is not None and rest:
+                return OptionKey(item, rest["option"].strip()), rest["resource"] or ""
+        return None
+
+    def _options(self, action: Action) -> Mask | None:
+        """The rows of Routing that Row means, if it names an item's option, or all options of one name."""
+        value, draft = self._value("Row"), self.draft
+        if _means_all(value) or draft.items.get(value) is not None or draft.resources.get(value) is not None:
+            return None
+        if named := self._named_option():
+            resource = draft.resources.find(named[1], "Resource") if named[1] else None
+            self.draft, rows = line_changes.option_entries(draft, named[0], resource, action.name == "Set to")
+            return rows
+        names = draft.listings["Routing"]["Option"].tolist()
+        rows = np.array([fold(name) == fold(code_of(value)) for name in names], bool)
+        return rows if rows.any() else None
+
+    def _firm_options(self) -> Mask:
+        """The options whose firm lots Row means."""
+        named = self._named_option()
+        if named is None or named[1]:
+            return self._keys(schema.FIRM_LOTS)[self.draft.option_items]
+        options = np.zeros(len(self.draft.options), bool)
+        options[line_changes.option_names(self.draft).find(*named[0])] = True
+        return options
+
     def _pairs(self, table: Table, action: Action) -> Mask:
-        """The rows of BOM or Routing that Row means: by their first key, else their second, else both."""
+        """The rows of a table with two keys that Row means: by the first, else the second, else both."""
         listing, value = self.draft.listings[table.name], self._value("Row")
         first, second = table.columns[:2]
         known = [
@@ -172,6 +218,9 @@ class _Change:
         parts = next((split for split in splits if len(split) == 2), [])
         if known:
             rows = next((rows for key, index in known if (rows := listing[key.name] == index).any()), None)
+            if rows is None and known[0][0] is schema.FAMILIES.key and action.name == "Set to":
+                self.draft = changes.with_new_pair(self.draft, table, (known[0][1], NONE))
+                rows = self.draft.listings[table.name][first.name] == known[0][1]
         elif _means_all(value):
             rows = np.ones(len(listing[first.name]), bool)
         else:
@@ -199,20 +248,28 @@ class _Change:
         raise UnreadableError(f"{table.name} has no column {quoted(text_of(value))} to change.{hint}")
 
     def _change_timed(self, table: Table, action: Action) -> Draft:
-        matrix, keys = self.draft.matrices[table.name], self._keys(table)
+        matrix, is_firm = self.draft.matrices[table.name], table is schema.FIRM_LOTS
+        keys = self._firm_options() if is_firm else self._keys(table)
         value = self._value("Column")
         named = match_columns([value], table.columns)
         cells = np.zeros(matrix.shape, bool)
-        if not _means_all(value) and not named.keys() & {"Period", table.columns[2].name}:
-            cells[keys, self._period(value)] = True
+        if not _means_all(value) and not named.keys() & {"Period", "Option", table.columns[2].name}:
+            period = self._period(value)
+            if is_firm and action.name == "Set to":
+                self.draft, keys = line_changes.one_firm_lot_each(self.draft, keys, period)
+            cells[keys, period] = True
         elif table.by_period:
             cells[keys] = True
         else:
-            cells[keys] = ~np.isnan(matrix[keys]) if table is schema.FIRM_LOTS else matrix[keys] > 0
+            cells[keys] = ~np.isnan(matrix[keys]) if is_firm else matrix[keys] > 0
         if not cells.any():
             self.culprit = "Row"
             raise UnreadableError(f"{table.name} has no such row. To add one, put its period under Column.")
         self.culprit = action.name
+        if "Option" in named:
+            if action.name != "Set to":
+                raise UnreadableError("Option is no number. Use Set to.")
+            return line_changes.move_to_option(self.draft, cells, action.value)
         if "Period" not in named:
             return changes.change_matrix(self.draft, table, cells, action)
         if action.name == "Multiply by" or table is schema.CAPACITY:
