@@ -22,7 +22,17 @@ from tests.addin.desk import SYSTEMS
 
 TABLES = "Costs, Demand" + "".join(
     f", Optional {name}"
-    for name in ["BOM", "Capacity", "Routing", "Items", "Resources", "Receipts", "FirmLots", "Settings"]
+    for name in [
+        "BOM",
+        "Capacity",
+        "Routing",
+        "Items",
+        "Resources",
+        "Receipts",
+        "FirmLots",
+        "Settings",
+        "Families",
+    ]
 )
 SIGNATURES = {
     **dict.fromkeys(["LotLowerBound", "LotBounds", "LotCapacityPrices", "LotItemPrices"], TABLES),

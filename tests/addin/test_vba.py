@@ -158,7 +158,7 @@ def test_a_formula_hands_over_its_arguments_and_not_the_workbook():
     assert desk.vba.run("LotLowerBound", ["costs", "demand", MISSING, "capacity"]) == 12.5
     [(module, name, arguments)] = desk.formula_calls
     assert (module, name) == ("mlclsp_xl_udfs", "LotLowerBound")
-    assert arguments.items == ["costs", "demand", MISSING, "capacity", *[MISSING] * 6]
+    assert arguments.items == ["costs", "demand", MISSING, "capacity", *[MISSING] * 7]
 
 
 @pytest.mark.parametrize("system", ["win64", "win32"])

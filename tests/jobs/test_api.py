@@ -26,6 +26,8 @@ def test_a_result_has_each_json_key_as_an_attribute(problem):
             if key in ("lots", "capacity_prices", "item_prices"):
                 assert list(attribute.columns) == ["1", "2", "3"]
                 attribute = attribute.T.to_dict("list")
+            elif key == "option_lots":
+                attribute = attribute.T.to_dict("list")
             assert attribute == value
 
 

@@ -1,18 +1,24 @@
 """Options, carry-over and families, as the tables give them."""
 
+import random
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 from mlclsp_xl.books import csv_folder
+from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.notes import InputError
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import NONE
-from mlclsp_xl.tables import fingerprint, read_problem
+from mlclsp_xl.tables import fingerprint, read_problem, read_scenarios
 from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.proposal import propose
 from mlclsp_xl.tables.typed import typed_grids
 from tests.exports.sources import MAPPING, amber, green, grids, refusal, reported
 from tests.shared import SHARED, needs_shared
 from tests.tables.lines import LINES, extras, family_rows, ways
-from tests.tables.plant import plant, same
+from tests.tables.plant import plant, rows_of, same
 
 ROUTING, FAMILIES = LINES["Routing"], LINES["Families"]
 FIRM = "Item|Period|Quantity|Option"
@@ -46,6 +52,15 @@ def test_the_report_has_the_new_columns_and_their_totals():
         "Families with a setup": 1,
     }
     assert counts.items() <= reported(problem, "Total").items()
+
+
+@pytest.mark.parametrize("word", ["-", "N/A", "None"])
+def test_a_word_for_none_is_a_blank(word):
+    changes = {
+        "Routing": ROUTING.replace("Jar||", f"Jar|{word}|"),
+        "Resources": f"{LINES['Resources']}; New|no|{word}",
+    }
+    assert fingerprint(green(LINES, **changes)) == fingerprint(green(LINES))
 
 
 def test_a_shared_step_and_an_options_own_on_one_resource_add_up():
@@ -146,6 +161,7 @@ def test_faults_name_their_cell(table, rows, start):
         ("Resources", "Resource|Carry over|Setup fro; Old|yes|Tub", "means Set up for"),
         ("Families", f"{FAMILIES}; Blue|Old|5|1", 'A3: no item has the Family "Blue"'),
         ("Families", "Family|Resource|Setup cost; Redd|Old|5", 'Did you mean "Red"?'),
+        ("Families", f"{FAMILIES}; Red.|New|5|1", 'Did you mean "Red"?'),
         ("Families", "Family|Setup cots; Red|5", "It has no Setup cost or Setup time"),
         ("Families", "Family|Setup time; Red|5", "no column Resource"),
         ("Items", None, "Items has no column Family"),
@@ -191,6 +207,7 @@ def test_a_row_that_no_member_can_cause_is_left_out():
         },
         {"Families": "Family|Resource|Setup cost; Red|Press|-1"},
         {"Families": "Red; Blue"},
+        {"Items": "Item|Family; Jar|Red; Tub|Blue", "Families": "Family|Setup cost; Red|10; Blue|20"},
         {"Resources": "Resource|Carry over; Old|12.5; New|1"},
         {"Resources": "Resource|Set up for; Old|Blue paint"},
         {
@@ -270,3 +287,50 @@ def test_the_public_cases_are_read_without_a_warning(folder):
     assert [str(note) for note in problem.notes if note.level == "warning"] == []
     assert all(use["table"] for use in problem.input_report.column_dicts())
     assert problem.has_alternatives or problem.carry_over.any() or len(problem.family_setups.family)
+
+
+JUNK = [
+    "",
+    "-",
+    "0",
+    "-1",
+    "1e400",
+    "x",
+    "yes",
+    "Jar",
+    "Old",
+    "Red",
+    "Fast",
+    "Total",
+    "#N/A",
+    "Option",
+    True,
+    2.5,
+]
+
+
+def test_damaged_tables_are_refused_or_give_a_problem_that_the_checker_takes():
+    scenarios = (
+        "Scenario|Table|Row|Column|Set to; S|Routing|Tub (Spare) > New|Unit time|2; S|Items|Tub|Family|Blue"
+    )
+    alternatives = (
+        "Item|Operation|Resource|Alternative|Unit time; Jar|1|Old|no|1; Jar|1|New|Fast|1; Tub|1|Old||1"
+    )
+    read = 0
+    for seed in range(200):
+        rng = random.Random(seed)
+        base = LINES | {"FirmLots": f"{FIRM}; Jar|1|5|Fast", "Scenarios": scenarios}
+        tables = {
+            name: rows_of(text)
+            for name, text in (base | ({} if seed % 3 else {"Routing": alternatives})).items()
+        }
+        for _ in range(rng.randint(1, 3)):
+            row = rng.choice(tables[rng.choice(list(tables))])
+            row[rng.randrange(len(row))] = rng.choice(JUNK)
+        if seed % 4 == 0:
+            del tables[rng.choice(list(tables))]
+        with suppress(InputError):
+            for problem in (read_problem(grids(tables)), *read_scenarios(grids(tables)).values()):
+                assert np.isfinite(check_plan(problem, Plan(np.ones(problem.option_shape))).cost), seed
+                read += 1
+    assert read > 20

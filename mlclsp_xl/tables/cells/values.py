@@ -32,6 +32,11 @@ def is_dash(value: Value) -> bool:
     return isinstance(value, str) and fold(value) in ("-", "--")
 
 
+def says_none(value: Value) -> bool:
+    """What people type for no option, family or item."""
+    return isinstance(value, str) and fold(value) in ("-", "--", "n/a", "none", "(blank)")
+
+
 def is_number(value: Value) -> bool:
     return isinstance(value, float | Real | Decimal) and not isinstance(value, bool)
 

@@ -16,7 +16,7 @@ from mlclsp_xl.tables.cells.amounts import NumberReader
 from mlclsp_xl.tables.cells.codes import Codes, code_of
 from mlclsp_xl.tables.cells.labels import Label, read_label
 from mlclsp_xl.tables.cells.notation import Notation
-from mlclsp_xl.tables.cells.values import at, is_blank, is_dash, refuse_error
+from mlclsp_xl.tables.cells.values import at, is_blank, is_dash, refuse_error, says_none
 from mlclsp_xl.tables.cells.words import quoted
 from mlclsp_xl.tables.contents.scaling import Scaling, units_of_rows
 from mlclsp_xl.tables.grid import Grid, Value
@@ -112,11 +112,11 @@ class Columns:
         return found
 
     def names(self, name: str) -> list[str]:
-        """Each row's option or family; "" for a blank or a dash, and after a fault."""
+        """Each row's option or family; "" for a blank or a word for none, and after a fault."""
 
         def read(value: Value) -> str:
             refuse_error(value)
-            return "" if is_dash(value) else code_of(value)
+            return "" if says_none(value) else code_of(value)
 
         found = read_values(self.layout.values(name), partial(self.cell, name=name), read, self.log)
         return [text or "" for text in found]

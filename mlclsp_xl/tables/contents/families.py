@@ -7,14 +7,39 @@ import numpy as np
 
 from mlclsp_xl.model.problem import NONE
 from mlclsp_xl.tables.cells.codes import Codes, code_of
-from mlclsp_xl.tables.cells.values import is_dash
-from mlclsp_xl.tables.cells.words import quoted, some
+from mlclsp_xl.tables.cells.values import rough_number, says_none
+from mlclsp_xl.tables.cells.words import fold, quoted, some
 from mlclsp_xl.tables.contents.columns import Columns
 from mlclsp_xl.tables.contents.draft import Listing, Origin
 from mlclsp_xl.tables.contents.joining import Join
+from mlclsp_xl.tables.grid import Value
 from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.reshape.filters import entries_with
 from mlclsp_xl.tables.schema import FAMILIES
+from mlclsp_xl.tables.shape.layout import Layout
+
+
+def is_a_look_up(layout: Layout, masters: Sequence[Layout]) -> bool:
+    """Whether the sheet is just where the items' own Setup costs come from, which must not count twice."""
+
+    def by_key(layouts: Sequence[Layout], name: str) -> dict[str, Value]:
+        pairs = (
+            zip(each.values(each.table.key.name), each.values(name), strict=True)
+            for each in layouts
+            if each.has(name)
+        )
+        return {fold(code_of(key)): value for own in pairs for key, value in own}
+
+    if layout.has("Resource"):
+        return False
+    costs, own = by_key([layout], "Setup cost"), by_key(masters, "Setup cost")
+    members = {item: fold(code_of(family)) for item, family in by_key(masters, "Family").items()}
+    pairs = [
+        (rough_number(own.get(item)), rough_number(costs[each]))
+        for item, each in members.items()
+        if each in costs
+    ]
+    return any(first for first, _ in pairs) and all(first == second for first, second in pairs)
 
 
 def with_family(items: Listing, join: Join, families: Codes, is_in_use: bool) -> Listing:
@@ -22,7 +47,7 @@ def with_family(items: Listing, join: Join, families: Codes, is_in_use: bool) ->
     origins = join.first_given("Family") if is_in_use else {}
     family = np.full(len(items["Lead time"]), np.nan)
     for item, text in enumerate(join.texts("Family")):
-        if text and not is_dash(text) and item < len(family):
+        if text and not says_none(text) and item < len(family):
             family[item] = _index(code_of(text), families)
     return items.with_column("Family", family, origins)
 

@@ -9,6 +9,7 @@ from mlclsp_xl.tables.cells.units import Timebase
 from mlclsp_xl.tables.cells.words import listed
 from mlclsp_xl.tables.contents.calendar import Calendar
 from mlclsp_xl.tables.contents.enrolment import Newcomers, enrol_listed, learn_names, without_strangers
+from mlclsp_xl.tables.contents.families import is_a_look_up
 from mlclsp_xl.tables.contents.horizon import find_calendar
 from mlclsp_xl.tables.contents.joining import without_overruled
 from mlclsp_xl.tables.contents.settings import settings_layout, wanted_horizon
@@ -134,9 +135,11 @@ def _routing(layout: Layout, boms: list[Layout], log: Log) -> Layout:
 
 
 def _families(sources: Sources, masters: list[Layout], log: Log) -> list[Layout]:
-    if sources.families and not any(each.has("Family") for each in masters) and sources.items.complete:
-        for feed in [each for each in sources.feeds if each.table is FAMILIES]:
-            sources.decline(feed, "Items has no column Family, to say which items belong to each.")
+    for layout in sources.of_families if sources.families and sources.items.complete else ():
+        if not any(each.has("Family") for each in masters):
+            sources.decline(layout.feed, "Items has no column Family, to say which items belong to each.")
+        elif not layout.feed.is_mapped and is_a_look_up(layout, masters):
+            sources.decline(layout.feed, "Its Setup costs are those that the items have already.")
     return [_reshaped(each, sources, log) for each in sources.layouts(FAMILIES)]
 
 

@@ -49,6 +49,7 @@ class Sources:
         self.unfit: set[str] = set()  # those of them whose headers are not understood
         self.looked_up: list[tuple[str, Grid, int, tuple[int, int]]] = []  # source, header row, two columns
         self.families = Codes(FAMILIES.name)  # those that the table lists, known before any item is
+        self.of_families: list[Layout] = []  # a first look at the sources that list them
         for feed in [each for each in self.feeds if each.table is FAMILIES]:
             self._learn_families(feed)
 
@@ -93,8 +94,10 @@ class Sources:
             layout = replace(layout, rows=tuple(filled_rows(layout.grid, layout.header + 1)))
             is_timed = any(Profile(layout.values("Setup time")).numbers)
             reason = "It has a Setup time but no column Resource." * (is_timed and not layout.has("Resource"))
-            for value in Profile(layout.values("Family")).distinct if feed.is_mapped or not reason else ():
-                self.families.add(code_of(value))
+            if feed.is_mapped or not reason:
+                self.of_families.append(layout)
+                for value in Profile(layout.values("Family")).distinct:
+                    self.families.add(code_of(value))
         if reason and not feed.is_mapped:
             self.decline(feed, reason)
 

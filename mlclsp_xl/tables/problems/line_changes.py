@@ -9,7 +9,7 @@ import numpy as np
 from mlclsp_xl.model.arrays import Mask
 from mlclsp_xl.model.problem import NONE
 from mlclsp_xl.tables.cells.codes import Codes, code_of
-from mlclsp_xl.tables.cells.values import is_dash, text_of
+from mlclsp_xl.tables.cells.values import says_none
 from mlclsp_xl.tables.cells.words import fold, quoted
 from mlclsp_xl.tables.contents.carry_over import carry_over_flag
 from mlclsp_xl.tables.contents.draft import Draft, OptionKey
@@ -32,7 +32,7 @@ def set_word(draft: Draft, rows: Mask, column: Column, value: Value) -> Draft:
             'an option cannot be renamed. To add one, put "Item (Option) > Resource" under Row.'
         )
     codes = Codes("", draft.families) if column.name == "Family" else draft.items
-    if codes.get(value) is None and (is_dash(value) or fold(text_of(value)) == "none"):
+    if codes.get(value) is None and says_none(value):
         new = math.nan
     elif column.name == "Carry over":
         new = carry_over_flag(value)

@@ -107,7 +107,11 @@ def _check_family_rows(draft: Draft, log: Log) -> None:
         if origin := rows.rows.get(entry):
             log.record("Left out", origin.layout.source, why, 1, cells[0])
     if strangers and draft.items.complete:
-        hints = (did_you_mean(name, rowless) for name in list(strangers)[:_MOST_SUGGESTIONS])
+        slips, used = Slips(), [draft.families[each] for each in sorted(members)]
+        hints = (
+            did_you_mean(name, [near] if (near := slips.nearly(name, used)) else rowless)
+            for name in list(strangers)[:_MOST_SUGGESTIONS]
+        )
         text = f"no item has the Family {some(strangers)}, so nothing is paid for it."
         log.warn(text + next(filter(None, hints), ""), *(own[0] for own in strangers.values() if own))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mlclsp_xl.tables import vocabulary
 from mlclsp_xl.tables.cells.codes import code_of
-from mlclsp_xl.tables.cells.values import is_dash
+from mlclsp_xl.tables.cells.values import says_none
 from mlclsp_xl.tables.cells.words import fold, quoted, some, squash
 from mlclsp_xl.tables.limits import MAX_COMBINATIONS
 from mlclsp_xl.tables.log import Log
@@ -85,7 +85,7 @@ class _Routings:
     def __init__(self, layout: Layout) -> None:
         def texts(name: str) -> list[str]:
             values = layout.values(name)
-            known = {value: "" if is_dash(value) else code_of(value) for value in set(values)}
+            known = {value: "" if says_none(value) else code_of(value) for value in set(values)}
             return [known[value] for value in values]
 
         self.option, self._operation = texts("Option"), texts("Operation")
