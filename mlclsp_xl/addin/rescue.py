@@ -15,7 +15,7 @@ def keep_in_file(sheets: Sequence[Sheet], workbook: str) -> str:
     stem = re.sub(r"[^\w .-]", "_", re.sub(r"\.xl\w+$", "", workbook))[:100]
     path = Path.home() / f"{stem}.results.{datetime.now():%Y%m%d-%H%M%S}.xlsx"
     try:
-        XlsxFile.new(sheets, path).save(replace=False)
+        XlsxFile.new([sheet for sheet in sheets if not sheet.only_replaces], path).save(replace=False)
     except WriteError as error:
         return str(error)
     return f"They have been saved in {path}"

@@ -10,6 +10,7 @@ from itertools import count
 from typing import NamedTuple
 
 from mlclsp_xl.model.notes import Note
+from mlclsp_xl.report.sheet import Sheet
 from mlclsp_xl.report.stamp import Stamp
 
 _MARK_FORMAT = 1
@@ -110,6 +111,13 @@ class Ownership:
         """The sheet of ours to rewrite, else the first free title."""
         ours = [each for each in self._first(_titles_for(title)) if self.owns_sheet(each)]
         return ours[0] if ours else next(t for t in _titles_for(title) if t.casefold() not in self.titles)
+
+    def has_sheet(self, title: str) -> bool:
+        """Whether an earlier run left a sheet of ours for this result."""
+        return self.owns_sheet(self.title_for(title))
+
+    def to_write(self, sheets: Iterable[Sheet]) -> list[Sheet]:
+        return [sheet for sheet in sheets if not sheet.only_replaces or self.has_sheet(sheet.name)]
 
     def name_for(self, name: str) -> str:
         """The workbook-scoped name of ours to point anew, else the first free one."""

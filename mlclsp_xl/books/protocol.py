@@ -42,7 +42,7 @@ class Book(Protocol):
         """Rewrite our sheets of these titles in place, or add them, and show the first.
 
         `books.ownership` picks the titles and names; the notes returned say where ours gave way to the
-        planner's. A sheet's stamp replaces the stored one.
+        planner's. A sheet's stamp replaces the stored one. A sheet that `only_replaces` is never added.
         """
 
     def add_rows(self, table: Table, rows: Sequence[Sequence[Value]], new_sheet: Callable[[], Sheet]) -> None:

@@ -31,7 +31,12 @@ def plan_lines(result: Result) -> list[str]:
     if result.lower_bound is not None:
         rows.append(("Lower bound", money(result.lower_bound), f"gap {percent(result.gap or 0)}"))
     changed = "" if result.lots_changed is None else f"{result.lots_changed:,} changed from the previous plan"
-    rows.append(("Lots", f"{np.count_nonzero(plan.lots):,}", changed))
+    rows.append(("Lots", f"{np.count_nonzero(plan.option_lots):,}", changed))
+    if plan.problem.carry_over.any():
+        continued = counted(int(np.count_nonzero(plan.option_lots[plan.carried])), "lot")
+        rows.append(("Setups", f"{np.count_nonzero(plan.setups):,}", f"{continued} carried over"))
+    if len(plan.family_setups):
+        rows.append(("Family setups", f"{np.count_nonzero(plan.family_setups):,}", ""))
     if plan.feasible:
         rows += _dearest_hour(result.bounds)
     rows.append(("Seconds", f"{result.seconds:.1f}", ""))

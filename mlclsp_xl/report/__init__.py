@@ -11,6 +11,7 @@ from mlclsp_xl.report.comparison import comparison_sheet
 from mlclsp_xl.report.dual_prices import dual_prices_sheet
 from mlclsp_xl.report.input_report import input_report_sheet
 from mlclsp_xl.report.inputs import InputTable, input_sheets, text_sheet
+from mlclsp_xl.report.line_schedule import line_schedule_sheet
 from mlclsp_xl.report.lot_plan import lot_plan_sheet
 from mlclsp_xl.report.orders import orders_sheet
 from mlclsp_xl.report.plan_notes import plan_notes_sheet
@@ -37,6 +38,7 @@ def result_sheets(result: Result, stamp: Stamp) -> list[Sheet]:
         capacity_load_sheet(result),
         stock_sheet(result.plan),
         orders_sheet(result.plan),
+        line_schedule_sheet(result.plan),
         plan_notes_sheet(result.notes),
         input_report_sheet(result.problem.input_report, result.problem.notes),
     ]

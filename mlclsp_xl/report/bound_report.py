@@ -15,7 +15,7 @@ from mlclsp_xl.report.cells import PERCENT_FORMAT, finite, money_format, periods
 from mlclsp_xl.report.convergence import add_convergence
 from mlclsp_xl.report.page import ColumnGroup, Page, figure_column, number_column, text_column
 from mlclsp_xl.report.sheet import PrintSetup, Region, Sheet
-from mlclsp_xl.report.wording import counted, first_few, status_sentence
+from mlclsp_xl.report.wording import first_few, setup_counts, status_sentence
 
 # The third column's sentences run on over these, which also give the charts their places.
 _TEXT_COLUMNS, _TEXT_COLUMN_WIDTH = 6, 13
@@ -49,9 +49,12 @@ def bound_report_sheet(result: Result) -> Sheet:
 
 def _costs(result: Result) -> list[Figure]:
     plan = result.plan
-    lots, overtime = counted(int(np.count_nonzero(plan.lots)), "lot"), amount(plan.overtime_hours.sum())
+    setups, overtime = setup_counts(plan), amount(plan.overtime_hours.sum())
+    extra = Figure(
+        "Extra cost", plan.costs.extra, "The Extra unit costs in Routing, on what each option makes."
+    )
     return [
-        Figure("Setup cost", plan.costs.setup, f"For {lots}."),
+        Figure("Setup cost", plan.costs.setup, f"{setups}." if plan.carried.any() else f"For {setups}."),
         Figure("Holding cost", plan.costs.holding, "On the stock at each period's end."),
         Figure("Overtime cost", plan.costs.overtime, f"For {overtime} h above capacity."),
         Figure(
@@ -59,6 +62,7 @@ def _costs(result: Result) -> list[Figure]:
             plan.costs.late,
             "For demand that waits, and for dips into those items' safety stock.",
         ),
+        *([extra] if plan.problem.options.extra_unit_cost.any() else []),
         Figure("Plan cost", plan.cost, "Every bound and gap is on this cost.", bold=True),
     ]
 

@@ -9,15 +9,22 @@ from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import amount
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report import styles
-from mlclsp_xl.report.cells import periods_of
+from mlclsp_xl.report.cells import hours_format, periods_of
 from mlclsp_xl.report.page import ColumnGroup, Page, body, column, figure_column, number_column, text_column
+from mlclsp_xl.report.run_order import StepKind, has_line_rules, run_orders
+from mlclsp_xl.report.savings import saved_hours, savings_sentence
 from mlclsp_xl.report.sheet import Chart, Highlight, Region, Series, Shading, Sheet
-from mlclsp_xl.report.wording import first_few, short_name
+from mlclsp_xl.report.wording import first_few, fitting, short_name
 
 _MOST_CHARTS = 3
 _CHART_ROWS, _CHART_COLUMNS = 14, 8
 _SERIES = (Series("Setup", styles.NAVY), Series("Run", styles.SKY), Series("Capacity", styles.RED, line=True))
 _SETUP, _OVERTIME, _LOAD, _EXTRA = 3, 6, 7, 8  # columns of the table
+_RUNS_LENGTH = 64
+_LINE_COLUMNS = (
+    "Family setup is part of Setup. Saved is what carry-over spares the period, and is negative where a "
+    "setup is done ahead. Line schedule has every step."
+)
 
 
 def load_shares(plan: CheckedPlan) -> Matrix:
@@ -40,8 +47,13 @@ def capacity_load_sheet(result: Result) -> Sheet:
         "shortages. Lot-for-lot is what plain MRP would take.",
         styles.ASIDE,
     )
-    page.space()
-    table = page.sheet.names["CapacityLoad"] = page.table(*_columns(result), filtered=True)
+    columns = _columns(result)
+    if has_line_rules(plan.problem):  # one row either way, so that the table never moves
+        page.line(_LINE_COLUMNS, styles.ASIDE, 18)
+        columns += _line_columns(plan)
+    else:
+        page.space()
+    table = page.sheet.names["CapacityLoad"] = page.table(*columns, filtered=True)
     page.freeze(table)
     if busiest:
         page.sheet.shadings.append(Shading(body(table, _LOAD), styles.SKY))
@@ -61,7 +73,7 @@ def _summary(plan: CheckedPlan, loads: list[str]) -> str:
     ending = (
         f"The plan takes {amount(overtime)} h of overtime." if overtime else "The plan takes no overtime."
     )
-    return f"Load over the whole horizon: {first_few(loads, _MOST_CHARTS)}. {ending}"
+    return f"Load over the whole horizon: {first_few(loads, _MOST_CHARTS)}. {ending} {savings_sentence(plan)}"
 
 
 def _columns(result: Result) -> list[ColumnGroup]:
@@ -76,7 +88,7 @@ def _columns(result: Result) -> list[ColumnGroup]:
         _hours("Setup", plan.setup_hours),
         _hours("Run", plan.run_hours),
         # A closed period keeps its zero, or the chart's line would have a hole there.
-        figure_column("Capacity", problem.capacity.ravel().tolist(), _hours_format(problem.capacity)),
+        figure_column("Capacity", problem.capacity.ravel().tolist(), hours_format(problem.capacity)),
         _hours("Overtime", plan.overtime_hours),
         number_column("Load", load_shares(plan).ravel(), "0%"),
         _hours("Extra", extra),
@@ -84,12 +96,26 @@ def _columns(result: Result) -> list[ColumnGroup]:
     ]
 
 
+def _line_columns(plan: CheckedPlan) -> list[ColumnGroup]:
+    problem, orders = plan.problem, run_orders(plan)
+    names = [short_name(problem.items[item]) for item in problem.options.item.tolist()]
+    cells = [orders.get((period, resource), []) for resource, period in np.ndindex(problem.capacity.shape)]
+    family = [sum(step.setup_hours for step in steps if step.kind is StepKind.CHANGEOVER) for steps in cells]
+    carried = [
+        names[steps[0].option] if steps and steps[0].kind in (StepKind.CONTINUE, StepKind.WAIT) else ""
+        for steps in cells
+    ]
+    runs = [fitting([names[step.option] for step in steps if step.quantity], _RUNS_LENGTH) for steps in cells]
+    return [
+        _hours("Family setup", np.array(family)),
+        _hours("Saved", saved_hours(plan)),
+        text_column("Carried in", carried, replace(styles.TEXT, colour=styles.GREEN)),
+        text_column("Runs", runs, most=_RUNS_LENGTH),
+    ]
+
+
 def _hours(header: str, hours: Matrix) -> ColumnGroup:
-    return number_column(header, hours.ravel(), _hours_format(hours))
-
-
-def _hours_format(hours: Matrix) -> str:
-    return "[<1]0.0###;#,##0.0" if ((hours > 0) & (hours < 0.05)).any() else "#,##0.0"
+    return number_column(header, hours.ravel(), hours_format(hours))
 
 
 def _add_charts(page: Page, table: Region, plan: CheckedPlan, resources: list[int]) -> None:

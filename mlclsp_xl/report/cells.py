@@ -62,6 +62,10 @@ def quantity_format(numbers: ArrayLike) -> str:
     return "#,##0.00" if fractions.min() < 10 else "#,##0.0"
 
 
+def hours_format(hours: ArrayLike) -> str:
+    return "[<1]0.0###;#,##0.0" if (_sizes(hours) < 0.05).any() else "#,##0.0"
+
+
 def price_format(numbers: ArrayLike) -> str:
     """At least three digits of the largest price."""
     largest = _sizes(numbers).max(initial=0) or 1

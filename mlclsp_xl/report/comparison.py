@@ -22,6 +22,7 @@ _KINDS = (
     Series("Holding", styles.SKY),
     Series("Overtime", styles.ORANGE),
     Series("Late", styles.RED),
+    Series("Extra", styles.MINT),
 )
 _UNMET, _STATUS, _CHANGE = 2, 3, 5  # columns of the table
 _WARNING_ROWS, _CHART_ROWS = 3, 17
@@ -97,7 +98,7 @@ def _columns(results: Mapping[str, Result]) -> list[ColumnGroup]:
         figure_column("Change", changes, _signed(cost_format)),
         figure_column("Change %", shares, _signed("0.0%")),
         text_column("Against Base", ["", *(verdict(result, base) for result in rows[1:])]),
-        *_cost_columns(rows, cost_format),
+        *_cost_columns(rows, _kinds(results), cost_format),
         figure_column("Lower bound", [result.lower_bound for result in rows], cost_format),
         figure_column("Gap", [result.gap for result in rows], PERCENT_FORMAT)._replace(width=9),
         figure_column("Peak load", peaks, "0%"),
@@ -109,10 +110,16 @@ def _signed(number_format: str) -> str:
     return f"+{number_format};-{number_format};{number_format}"
 
 
-def _cost_columns(results: Sequence[Result], cost_format: str) -> list[ColumnGroup]:
+def _kinds(results: Mapping[str, Result]) -> tuple[Series, ...]:
+    """A plant without Extra unit costs has no column for them."""
+    has_extra = any(result.problem.options.extra_unit_cost.any() for result in results.values())
+    return _KINDS if has_extra else _KINDS[:-1]
+
+
+def _cost_columns(results: Sequence[Result], kinds: Sequence[Series], cost_format: str) -> list[ColumnGroup]:
     return [
         number_column(kind.name, [result.plan.costs[index] for result in results], cost_format)
-        for index, kind in enumerate(_KINDS)
+        for index, kind in enumerate(kinds)
     ]
 
 
@@ -132,12 +139,13 @@ def _add_charts(page: Page, table: Region, results: Mapping[str, Result]) -> Non
     if not sound:
         return
     cost_format = money_format([result.plan.cost for result in sound.values()])
+    kinds = _kinds(results)
     page.space(15)
     place = Region(page.row, 1, _CHART_ROWS, 6)
     page.row += _CHART_ROWS
     page.heading("The figures behind the chart of cost")
     figures = page.table(
-        text_column("Scenario", list(sound)), *_cost_columns(list(sound.values()), cost_format)
+        text_column("Scenario", list(sound)), *_cost_columns(list(sound.values()), kinds, cost_format)
     )
     title = "Cost of the plans that keep every rule"
     page.sheet.charts.append(
@@ -145,8 +153,8 @@ def _add_charts(page: Page, table: Region, results: Mapping[str, Result]) -> Non
             "columns",
             title,
             body(figures, 1),
-            body(figures, 2, 4),
-            _KINDS,
+            body(figures, 2, len(kinds)),
+            kinds,
             place,
             y_format=cost_format,
             y_min=0,

@@ -1,12 +1,15 @@
-"""The Dual prices sheet: where an hour is worth most, then the paper's λ and γ, and β for late demand."""
+"""The Dual prices sheet: where an hour is worth most, the paper's λ and γ, and our own β and μ."""
 
+import heapq
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Matrix
+from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.notes import amount
-from mlclsp_xl.model.result import Result
+from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.result import Result, SetupRow
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import Periods, periods_of, price_format
 from mlclsp_xl.report.page import Page, body, period_columns, text_column
@@ -14,6 +17,7 @@ from mlclsp_xl.report.sheet import Region, Shading, Sheet
 from mlclsp_xl.report.wording import money, short_name
 
 _DEAREST = 3
+_MOST_SETUP_ROWS = 200
 
 
 def dual_prices_sheet(result: Result) -> Sheet:
@@ -52,7 +56,41 @@ def dual_prices_sheet(result: Result) -> Sheet:
             styles.ASIDE,
         )
         _price_table(page, "Item", problem.items, periods, prices.late, styles.MINT)
+    if prices.setup:
+        _add_setup_prices(page, problem, periods, prices.setup)
     return page.finish()
+
+
+def _add_setup_prices(
+    page: Page, problem: ProblemData, periods: Periods, prices: dict[SetupRow, Vector]
+) -> None:
+    """Last and in grey. What tells the rows apart follows the periods, which so keep their columns."""
+    priced = [row for row, by_period in prices.items() if by_period.any()]
+    largest = set(heapq.nlargest(_MOST_SETUP_ROWS, priced, key=lambda row: np.abs(prices[row]).max()))
+    rows = [row for row in priced if row in largest]
+    if not rows:
+        return
+    page.heading("Setup prices (μ)")
+    page.line(
+        "Technical: these prices on the rules of carry-over and families serve only to recompute the bound.",
+        styles.ASIDE,
+    )
+    if len(rows) < len(priced):
+        shown = f"These are the {len(rows):,} largest of {len(priced):,} rows."
+        page.line(f"{shown} The command line's JSON has them all, as setup_prices.", styles.ASIDE)
+    # Each list of names ends in what NONE stands for.
+    items = [*(problem.items[item] for item in problem.options.item.tolist()), ""]
+    options, resources = [*problem.options.name, ""], [*problem.resources, ""]
+    figures = np.array([prices[row] for row in rows])
+    number_format = price_format(figures) if figures.min() < 0 else _without_dust(price_format(figures))
+    parts = (
+        text_column("Item", [items[row.option] for row in rows]),
+        period_columns(periods, figures, number_format),
+        text_column("Rule", [row.rule for row in rows]),
+        text_column("Option", [options[row.option] for row in rows]),
+        text_column("Resource", [resources[row.resource] for row in rows]),
+    )
+    page.table(*(part._replace(style=replace(part.style, colour=styles.GREY)) for part in parts))
 
 
 def _price_table(

@@ -7,16 +7,18 @@ from functools import cache
 
 import numpy as np
 
-from mlclsp_xl.model.arrays import Vector
+from mlclsp_xl.model.arrays import Indices, Vector
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import amount
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import DATE_FORMAT, Periods, periods_of, text_width
 from mlclsp_xl.report.page import ColumnGroup, Page, body, column, number_column, text_column
 from mlclsp_xl.report.pegging import Use, peg_lots
+from mlclsp_xl.report.run_order import StepKind
 from mlclsp_xl.report.sheet import Highlight, Sheet
 from mlclsp_xl.report.wording import counted
 
+_CARRIED = StepKind.CONTINUE.value
 _PAST_THE_HORIZON = "past the horizon"
 _MOST_WRAPPED_ROWS = 5_000  # Excel measures each wrapped row, which is slow
 _USE_NAMES = {Use.DEMAND: "Demand", Use.SAFETY_STOCK: "Safety stock", Use.LEFT_OVER: "Left over"}
@@ -24,9 +26,12 @@ _USE_NAMES = {Use.DEMAND: "Demand", Use.SAFETY_STOCK: "Safety stock", Use.LEFT_O
 
 def orders_sheet(plan: CheckedPlan) -> Sheet:
     problem, periods = plan.problem, periods_of(plan.problem)
-    starts, items = np.nonzero(plan.lots.T)
-    lots, dues = plan.lots[items, starts], np.minimum(starts + problem.lead_time[items], len(periods.labels))
-    is_new = np.isnan(problem.firm_lots[items, starts])
+    by_item = np.argsort(problem.options.item, kind="stable")
+    starts, positions = np.nonzero(plan.option_lots[by_item].T)
+    options = by_item[positions]
+    items, lots = problem.options.item[options], plan.option_lots[options, starts]
+    dues = np.minimum(starts + problem.lead_time[items], len(periods.labels))
+    is_new = np.isnan(problem.firm_lots[options, starts])
     columns = [
         text_column("Item", [problem.items[item] for item in items.tolist()]),
         _period_column("Start", starts.tolist(), periods),
@@ -39,9 +44,11 @@ def orders_sheet(plan: CheckedPlan) -> Sheet:
             text_column("Description", [problem.descriptions[i] for i in items.tolist()], styles.MUTED)
         )
     served = _served_by_lot(plan, periods.names)
-    serves = [served.get(lot, "") for lot in zip(items.tolist(), starts.tolist(), strict=True)]
+    serves = [served.get(lot, "") for lot in zip(options.tolist(), starts.tolist(), strict=True)]
     style = styles.PARAGRAPH if len(serves) <= _MOST_WRAPPED_ROWS else styles.TEXT
-    columns.append(text_column("Serves", serves, style, most=80))
+    # These come last, so that a plant which takes up the rules keeps its other columns where they were.
+    added = _line_columns(plan, options, starts)
+    columns += [text_column("Serves", serves, style, most=56 if added else 80), *added]
 
     page = Page("Orders")
     page.title()
@@ -58,7 +65,20 @@ def orders_sheet(plan: CheckedPlan) -> Sheet:
     page.freeze(table)
     if len(lots):
         page.sheet.highlights.append(Highlight(body(table, 5), "equal", "Firm", styles.NAVY, styles.MIST))
+    if len(lots) and problem.carry_over.any():
+        setups = body(table, table.last_column)
+        page.sheet.highlights.append(Highlight(setups, "equal", _CARRIED, styles.GREEN, styles.PALE_GREEN))
     return page.finish()
+
+
+def _line_columns(plan: CheckedPlan, options: Indices, starts: Indices) -> list[ColumnGroup]:
+    names, columns = plan.problem.options.name, []
+    if any(names):
+        columns.append(text_column("Option", [names[option] for option in options.tolist()]))
+    if plan.problem.carry_over.any():
+        setups = np.where(plan.carried[options, starts], _CARRIED, "New")
+        columns.append(text_column("Setup", setups.tolist(), styles.MUTED))
+    return columns
 
 
 def _summary(lots: Vector, has_fractions: bool) -> str:
@@ -85,22 +105,27 @@ def _period_column(header: str, indices: Sequence[int], periods: Periods) -> Col
 
 
 def _served_by_lot(plan: CheckedPlan, period_names: Sequence[str]) -> dict[tuple[int, int], str]:
-    """For each item and start, such as "Frame lots: 80 (1 Mar), 40 (8 Mar); Safety stock: 20"."""
+    """For each option and start, such as "Frame lots: 80 (1 Mar), 40 (8 Mar); Safety stock: 20"."""
     parents = [f"{item} lots" for item in plan.problem.items]
     when = [f" ({name})" for name in period_names]
     spelt = cache(amount)
+    is_split = (plan.problem.by_item((plan.option_lots > 0).astype(int)) > 1).tolist()
+    split = set()  # the shares that go to several options' lots in one period
     shares: dict[tuple[int, int, int, int], list[str]] = defaultdict(list)
     kept: dict[tuple[int, int, int], float] = defaultdict(float)
-    for item, start, use, parent, period, quantity in zip(*peg_lots(plan), strict=True):
+    for option, start, use, parent, period, quantity in zip(*peg_lots(plan), strict=True):
         if use <= Use.DEMAND:
-            shares[item, start, use, parent].append(spelt(quantity) + when[period])
+            shares[option, start, use, parent].append(spelt(quantity) + when[period])
+            if use == Use.PARENT and is_split[parent][period]:
+                split.add((option, start, use, parent))
         else:
-            kept[item, start, use] += quantity
+            kept[option, start, use] += quantity
     shares.update({(*key, -1): [spelt(quantity)] for key, quantity in kept.items()})
 
     served: dict[tuple[int, int], str] = {}
-    for (item, start, use, parent), parts in shares.items():
-        name = _USE_NAMES[Use(use)] if parent < 0 else parents[parent][: None if parts[1:] else -1]
-        earlier = served.get((item, start))
-        served[item, start] = f"{earlier + '; ' if earlier else ''}{name}: {', '.join(parts)}"
+    for (option, start, use, parent), parts in shares.items():
+        is_several = len(parts) > 1 or (option, start, use, parent) in split
+        name = _USE_NAMES[Use(use)] if parent < 0 else parents[parent][: None if is_several else -1]
+        earlier = served.get((option, start))
+        served[option, start] = f"{earlier + '; ' if earlier else ''}{name}: {', '.join(parts)}"
     return served

@@ -1,7 +1,8 @@
 """What each lot serves.
 
 An item's supply is used in the order in which it arrives: opening stock, then each period's receipts,
-then its lot. Within a period, parents draw first, then customers, then safety stock.
+then its lots, option by option. Within a period, parents draw first, then customers,
+then safety stock.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.checker import CheckedPlan
+from mlclsp_xl.model.problem import NONE
 from mlclsp_xl.model.tolerances import TOLERANCE
 
 
@@ -26,7 +28,7 @@ class Use(IntEnum):
 class Pegs(NamedTuple):
     """One entry for each lot and each thing that it serves, by item, then lot, then order of use."""
 
-    item: list[int]
+    option: list[int]
     start: list[int]
     use: list[int]
     parent: list[int]  # for Use.PARENT
@@ -38,25 +40,26 @@ def peg_lots(plan: CheckedPlan) -> Pegs:
     """Lots that arrive past the horizon serve nothing, and have no pegs."""
     supplies, needs = _supplies(plan), _needs(plan)
     supply_index, need_index, quantity = _match(supplies[0], supplies[-1], needs[0], needs[-1])
-    start = supplies[1][supply_index]
-    is_lot = start >= 0
-    item, use, parent, period = (column[need_index[is_lot]].tolist() for column in needs[:-1])
-    return Pegs(item, start[is_lot].tolist(), use, parent, period, quantity[is_lot].tolist())
+    is_lot = supplies[1][supply_index] != NONE
+    option, start = (column[supply_index[is_lot]].tolist() for column in supplies[1:-1])
+    use, parent, period = (column[need_index[is_lot]].tolist() for column in needs[1:-1])
+    return Pegs(option, start, use, parent, period, quantity[is_lot].tolist())
 
 
 def _supplies(plan: CheckedPlan) -> list[np.ndarray]:
-    """Item, the lot's start (-1 for stock and receipts) and quantity, in order of arrival."""
+    """Item, the lot's option and start (NONE for stock and receipts) and quantity, in order of arrival."""
     problem = plan.problem
     receipts = problem.receipts.copy()
     receipts[:, 0] += problem.opening_stock
     stocked, received = np.nonzero(receipts)
-    made, start = np.nonzero(plan.lots)
+    option, start = np.nonzero(plan.option_lots)
+    made = problem.options.item[option]
     item, due = np.append(stocked, made), np.append(received, start + problem.lead_time[made])
-    quantity = np.append(receipts[stocked, received], plan.lots[made, start])
-    start = np.append(np.full(len(stocked), -1), start)
-    order = np.lexsort((start, due, item))
+    quantity = np.append(receipts[stocked, received], plan.option_lots[option, start])
+    option, start = (np.append(np.full(len(stocked), NONE), column) for column in (option, start))
+    order = np.lexsort((option, due, item))
     order = order[due[order] < len(problem.periods)]
-    return [item[order], start[order], quantity[order]]
+    return [item[order], option[order], start[order], quantity[order]]
 
 
 def _needs(plan: CheckedPlan) -> list[np.ndarray]:

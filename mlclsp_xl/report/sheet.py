@@ -176,3 +176,4 @@ class Sheet:
     tab_colour: str | None = None
     gridlines: bool = False
     stamp: Stamp | None = None  # only the lot plan has one: the book stores it, to be read back later
+    only_replaces: bool = False  # it is written only over a sheet of ours from an earlier run

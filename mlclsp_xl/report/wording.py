@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import Note, amount
 from mlclsp_xl.model.result import Cause, Progress, Result
 from mlclsp_xl.model.tolerances import TOLERANCE
@@ -87,6 +88,16 @@ def status_sentence(result: Result) -> str:
     return opening if result.gap is None else f"{opening} The gap is {gap}: {quality}."
 
 
+def setup_counts(plan: CheckedPlan) -> str:
+    """Such as "12 setups for 15 lots, and 4 family setups"; just the lots where each pays one."""
+    lots, setups = (int(np.count_nonzero(each)) for each in (plan.option_lots, plan.setups))
+    own = counted(lots, "lot")
+    if plan.carried.any():
+        own = f"{counted(setups, 'setup')} for {own}"
+    families = int(np.count_nonzero(plan.family_setups))
+    return f"{own}, and {counted(families, 'family setup')}" if families else own
+
+
 def never_served(result: Result) -> str:
     """The items whose demand is never served, the largest shortage first; empty if there is none."""
     problem, unmet = result.problem, result.plan.unmet
@@ -100,7 +111,7 @@ def never_served(result: Result) -> str:
         f"({_span(names, np.flatnonzero(unmet[item]).tolist())})"
         for item in short
     ]
-    return f"Demand never served: {_fitting(phrases, 120)}."
+    return f"Demand never served: {fitting(phrases, 120)}."
 
 
 def alerts(result: Result, most: int = 8) -> list[str]:
@@ -138,7 +149,7 @@ def _extra_hours(result: Result) -> str:
         f"({_span(names, sorted(hours))})"
         for resource, hours in sorted(by_resource.items(), key=lambda entry: -sum(entry[1].values()))
     ]
-    return f"Extra hours that would help: {_fitting(phrases, 130)}." if phrases else ""
+    return f"Extra hours that would help: {fitting(phrases, 130)}." if phrases else ""
 
 
 def _concessions(result: Result) -> str:
@@ -164,7 +175,7 @@ def _span(names: Sequence[str], periods: Sequence[int]) -> str:
     return first if len(periods) == 1 else f"{first} to {last}"
 
 
-def _fitting(phrases: Sequence[str], length: int) -> str:
+def fitting(phrases: Sequence[str], length: int) -> str:
     """As many phrases as fit in a line of about this length, and the number of the others."""
-    fitting = int(np.searchsorted(np.cumsum([len(phrase) + 2 for phrase in phrases]), length))
-    return first_few(phrases, max(fitting, 1))
+    count = int(np.searchsorted(np.cumsum([len(phrase) + 2 for phrase in phrases]), length))
+    return first_few(phrases, max(count, 1))

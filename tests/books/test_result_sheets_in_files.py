@@ -30,6 +30,22 @@ def path(tmp_path):
     return planners_workbook(tmp_path / "plant.xlsx")
 
 
+def test_a_sheet_that_only_replaces_is_written_over_ours_alone(path):
+    def schedule(text, **changes):
+        return Sheet("Line schedule", [Block(1, 1, [[text]], Style("@"))], **changes)
+
+    def written(sheet):
+        XlsxFile.open(path).write_sheets([plan_sheet(), sheet])
+        return {each.title: each["A1"].value for each in openpyxl.load_workbook(path) if "Line" in each.title}
+
+    blank = schedule("Blank", only_replaces=True)
+    assert written(blank) == {}
+    edit_with_openpyxl(path, lambda book: book.create_sheet("Line schedule").append(["Mine"]))
+    assert written(blank) == {"Line schedule": "Mine"}
+    assert written(schedule("Steps")) == {"Line schedule": "Mine", "Line schedule (results)": "Steps"}
+    assert written(blank) == {"Line schedule": "Mine", "Line schedule (results)": "Blank"}
+
+
 def test_everything_in_a_description_is_drawn(path):
     assert write(path) == ()
     book = openpyxl.load_workbook(path)

@@ -105,4 +105,5 @@ def settings_of(excel):
 @functools.cache
 def planned_sheets(items=("Frame", "Fork")):
     problem = read_problem({name: Grid(name, rows) for name, rows in tables(items).items()})
-    return result_sheets(jobs.solve_task(jobs.Task(problem), jobs.Limits(effort=1)), STAMP)
+    sheets = result_sheets(jobs.solve_task(jobs.Task(problem), jobs.Limits(effort=1)), STAMP)
+    return [sheet for sheet in sheets if not sheet.only_replaces]

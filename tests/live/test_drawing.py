@@ -11,6 +11,7 @@ from mlclsp_xl.books.live.patience import BusyError
 from mlclsp_xl.books.protocol import WriteError
 from mlclsp_xl.books.xlsx_file import XlsxFile
 from mlclsp_xl.jobs.planning import read_book
+from mlclsp_xl.report import result_sheets
 from mlclsp_xl.report.sheet import Block, Chart, Region, Series, Shading, Sheet, Style
 from mlclsp_xl.tables import read_plan
 from tests.live.excel import Formula
@@ -30,6 +31,7 @@ from tests.live.plants import (
     settings_of,
     tables,
 )
+from tests.report.reading import random_lines_result, sauce_result
 
 ALIGNMENTS = {None: None, "general": None, "left": -4131, "center": -4108, "right": -4152}
 
@@ -74,10 +76,12 @@ def closed_series(sheet):
     ]
 
 
-def test_live_and_closed_workbooks_get_the_same_sheets(excel, tmp_path):
+@pytest.mark.parametrize("has_lines", [False, True])
+def test_live_and_closed_workbooks_get_the_same_sheets(excel, tmp_path, has_lines):
+    sheets = result_sheets(sauce_result(), STAMP) if has_lines else planned_sheets()
     path = saved_plant(tmp_path / "plant.xlsx")
     book = open_file(excel, path)
-    assert live().write_sheets(planned_sheets()) == XlsxFile.open(path).write_sheets(planned_sheets()) == ()
+    assert live().write_sheets(sheets) == XlsxFile.open(path).write_sheets(sheets) == ()
     closed, saved = openpyxl.load_workbook(path), open_file(excel, path, "Saved.xlsx")
     assert book.store.sheet_names() == closed.sheetnames
     ours = {
@@ -85,7 +89,7 @@ def test_live_and_closed_workbooks_get_the_same_sheets(excel, tmp_path):
     }
     assert {name: to.replace("'", "") for name, to in book.store.names().items()} == ours
     assert book.hidden_names == {name for name in ours if "_mlclsp" in name}
-    for described in planned_sheets():
+    for described in sheets:
         sheet, twin = book.sheets[described.name], closed[described.name]
         for row, other in zip(rows_of(book, sheet.Name), rows_of(saved, sheet.Name), strict=True):
             assert row == [pytest.approx(v, rel=1e-14) if type(v) is float else v for v in other]
@@ -128,6 +132,16 @@ def test_calls_into_excel_do_not_grow_with_the_number_of_items(connect, system, 
 
     # The two reports may differ by a line; one call for each item would add 390.
     assert calls(400) <= calls(10) + 20
+
+
+def test_nor_do_they_with_a_line_schedule(connect, system, tmp_path):
+    def calls(items):
+        excel = connect(system)
+        open_file(excel, saved_plant(tmp_path / "plant.xlsx"))
+        assert live().write_sheets(result_sheets(random_lines_result(0, items, periods=3), STAMP)) == ()
+        return excel.calls.total()
+
+    assert calls(120) <= calls(10) + 20
 
 
 @pytest.mark.parametrize("items", [("=1+1", "-A", "001", "1-2"), ("TRUE", "'quoted'", '"<&>"', "部品")])

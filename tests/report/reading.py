@@ -7,7 +7,7 @@ import numpy as np
 
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.problem import NONE, ProblemData
 from mlclsp_xl.model.result import Bounds, Prices, Result, Shortage
 from mlclsp_xl.report import Stamp, result_sheets
 from mlclsp_xl.report.sheet import Link
@@ -32,8 +32,59 @@ def bikes(**changes):
     return ProblemData.from_arrays(**(given | changes))
 
 
-def result_of(problem, lots, *, bound=0.0, prices=None, mrp=None, **changes):
-    plan = check_plan(problem, Plan(lots))
+def sauces(**changes):
+    """Two lines with carry-over. Mild has a second line and a co-packer, and lids are bought."""
+    given = {
+        "demand": np.zeros((6, 3)),
+        "items": ("Mild", "Hot", "Dijon", "Grain", "Mayo", "Lid"),
+        "resources": ("Fast", "Slow"),
+        "families": ("Salsa", "Mustard", "Egg", "Acme"),
+        "family": [0, 0, 1, 1, 2, 3],
+        "setup_cost": 10,
+        "options": [*((item, 0, 0) for item in range(6)), (0, 0, 0), (0, 5, 2)],
+        "routing": [*((option, 0, 1, 1) for option in range(5)), (6, 1, 2, 2)],
+        "family_setups": [(0, 0, 100, 3), (1, 0, 100, 4), (2, 0, 100, 5), (3, NONE, 50, 0)],
+        "capacity": [[40] * 3, [20] * 3],
+        "carry_over": True,
+        "set_up_for": [3, NONE],
+    }
+    return ProblemData.from_arrays(**(given | changes))
+
+
+def sauce_result(**changes):
+    """Grain and then Mild are carried on Fast. Slow is set up for Mild ahead, and waits through period 2."""
+    lots = [[5, 6, 0], [4, 0, 0], [3, 0, 0], [2, 0, 0], [1, 0, 0], [9, 0, 0], [0, 0, 7], [0, 8, 0]]
+    carried = np.zeros((8, 3), bool)
+    carried[[3, 0, 6, 6], [0, 1, 1, 2]] = True
+    return result_of(sauces(), lots, carried=carried, **changes)
+
+
+def random_lines_result(seed, items=12, periods=6, lines=3):
+    """Each item has two lines, and all share an oven that keeps no setup. The carry-overs keep the rules."""
+    rng = np.random.default_rng(seed)
+    line = np.append(np.arange(items), np.arange(items) + 1) % lines
+    problem = ProblemData.from_arrays(
+        np.zeros((items, periods)),
+        options=[(option % items, 0, 0) for option in range(2 * items)],
+        routing=[(option, r, 1, 0.5) for option in range(2 * items) for r in (line[option], lines)],
+        capacity=np.full((lines + 1, periods), 1e6),
+        carry_over=np.arange(lines + 1) < lines,
+        families=("A", "B", "C"),
+        family=rng.integers(NONE, 3, items),
+        family_setups=[(family, r, 9, 2) for family in range(3) for r in range(lines + 1)],
+    )
+    lots = rng.integers(1, 9, problem.option_shape) * (rng.random(problem.option_shape) < 0.4)
+    carried = np.zeros(lots.shape, bool)
+    for r in range(lines):
+        for period in range(1, periods):
+            carried[rng.choice(np.flatnonzero((line == r) & ~carried[:, period - 1])), period] = True
+    result = result_of(problem, lots, carried=carried)
+    assert result.plan.feasible
+    return result
+
+
+def result_of(problem, lots, *, carried=None, bound=0.0, prices=None, mrp=None, **changes):
+    plan = check_plan(problem, Plan(lots, carried))
     prices = prices or Prices(np.zeros_like(problem.capacity), np.zeros(problem.shape))
     fields = {
         "status": "feasible" if plan.feasible else "infeasible",
@@ -51,7 +102,9 @@ def result_of(problem, lots, *, bound=0.0, prices=None, mrp=None, **changes):
 
 
 def sheets_of(result):
-    return {sheet.name: well_formed(sheet) for sheet in result_sheets(result, STAMP)}
+    return {
+        sheet.name: well_formed(sheet) for sheet in result_sheets(result, STAMP) if not sheet.only_replaces
+    }
 
 
 def cells(sheet):

@@ -4,10 +4,12 @@ import re
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
+
 from mlclsp_xl.model.problem import ProblemData
-from mlclsp_xl.model.result import Status
+from mlclsp_xl.model.result import Prices, SetupRow, Status
 from mlclsp_xl.report import comparison_sheet
-from tests.report.reading import BIKE_LOTS, STAMP, bikes, cells, result_of, sheets_of
+from tests.report.reading import BIKE_LOTS, STAMP, bikes, cells, result_of, sauce_result, sheets_of
 
 PAGE = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
 
@@ -20,6 +22,9 @@ def texts_on_sheets():
         "Dear": result_of(bikes(late_cost=99.0), [[20, 0, 0], [40, 0, 0]], bound=300),
         "Cheap": result_of(ProblemData.from_arrays([[4, 6]], safety_stock=3), [[20, 0]]),
         "Short": result_of(bikes(), [[0] * 3] * 2),
+        "Lines": sauce_result(
+            prices=Prices(np.zeros((2, 3)), np.zeros((6, 3)), setup={SetupRow("family", 0, 0): np.ones(3)})
+        ),
     }
     sheets = [sheet for result in results.values() for sheet in sheets_of(result).values()]
     for sheet in [*sheets, comparison_sheet(results, STAMP)]:

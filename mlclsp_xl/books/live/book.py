@@ -66,6 +66,7 @@ class LiveBook:
 
     def write_sheets(self, sheets: Sequence[Sheet]) -> Sequence[Note]:
         contents = self._contents(name for sheet in sheets for name in sheet.names)
+        sheets = contents.ownership.to_write(sheets)
         self._require_writable(contents, [contents.ownership.title_for(sheet.name) for sheet in sheets])
         with self._quiet():
             notes = Drawing(self.workbook, contents, self.patiently).draw_results(sheets)
@@ -102,9 +103,10 @@ class LiveBook:
         with self._quiet():
             return Drawing(self.workbook, contents, self.patiently).draw_inputs(sheets)
 
-    def require_writable(self, titles: Iterable[str]) -> None:
+    def require_writable(self, titles: Iterable[str], *, only_replaces: bool = False) -> None:
         """So that a protected result sheet is reported before the solve, not after it."""
         contents = self._contents()
+        titles = [title for title in titles if not only_replaces or contents.ownership.has_sheet(title)]
         self._require_writable(contents, [contents.ownership.title_for(title) for title in titles])
 
     def read_only_notes(self) -> tuple[Note, ...]:

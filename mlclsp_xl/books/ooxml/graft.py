@@ -64,6 +64,7 @@ def write_results(workbook: Workbook, sheets: Sequence[Sheet]) -> tuple[Note, ..
     """Returns the notes on titles and names that had to give way to the planner's."""
     _give_up_sheets_built_on(workbook, sheets)
     ownership = workbook.ownership
+    sheets = ownership.to_write(sheets)
     titles = [ownership.title_for(sheet.name) for sheet in sheets]
     writer = XmlCellWriter(workbook)
     for sheet, title in zip(sheets, titles, strict=True):
