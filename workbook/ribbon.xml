@@ -32,6 +32,8 @@
                     supertip="The tables with their headers, ready to fill in." />
             <button id="mlclspXlExample" label="Example" onAction="LotsRibbon.LotsNewExample"
                     supertip="A small plant, ready to plan." />
+            <button id="mlclspXlLinesExample" label="Example with lines" onAction="LotsRibbon.LotsNewLinesExample"
+                    supertip="A sauce plant with alternative lines, setup carry-over and family changeovers." />
           </menu>
           <button id="mlclspXlHelp" label="Help" size="large" imageMso="Help" keytip="H"
                   onAction="LotsRibbon.LotsHelp"

@@ -22,9 +22,11 @@ from mlclsp_xl.jobs.comparing import BASE
 from mlclsp_xl.jobs.planning import stamp_now
 from mlclsp_xl.model.notes import InputError, LotsError, Note
 from mlclsp_xl.model.result import Result
-from mlclsp_xl.report import comparison_sheet, fault_sheets, result_sheets, wording
+from mlclsp_xl.report import comparison_sheet, fault_sheets, line_schedule, result_sheets, wording
+from mlclsp_xl.report.run_order import has_line_rules
 from mlclsp_xl.report.sheet import Sheet
 
+# Every plan writes these. Line schedule depends on the plant.
 PLAN_TITLES = (
     "Lot plan",
     "Dual prices",
@@ -53,6 +55,7 @@ class Job:
         as_pressed.require_writable(PLAN_TITLES)
         self.show("reading the tables")
         task = jobs.read_task(as_pressed)
+        as_pressed.require_writable([line_schedule.TITLE], only_replaces=not has_line_rules(task.problem))
         jobs.compile_once(self.show)
         solved = jobs.solve_task(
             task, progress=lambda at: self.show(wording.progress_text(at)), stop=self.stop
@@ -108,6 +111,9 @@ class Job:
 
     def new_example(self) -> str:
         return self._new(jobs.example_sheets(), "Look round the example plant's tables")
+
+    def new_lines_example(self) -> str:
+        return self._new(jobs.example_sheets("lines"), "Look round the packing plant's tables")
 
     def _new(self, sheets: Sequence[Sheet], advice: str) -> str:
         book = self.book.new_beside()

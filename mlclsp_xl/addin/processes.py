@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from mlclsp_xl.addin.run_state import RunState
 
-Action = Literal["plan", "check", "match", "compare", "firm", "new_blank", "new_example"]
+Action = Literal["plan", "check", "match", "compare", "firm", "new_blank", "new_example", "new_lines_example"]
 
 
 class Request(NamedTuple):

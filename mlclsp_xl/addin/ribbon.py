@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from mlclsp_xl.addin.caller import Caller
 
 HELP = f"""\
-New workbook: start from the example, or from blank tables. Only Demand is needed.
+New workbook: start from an example, or from blank tables. Only Demand is needed.
 
 Match data: proposes how your own sheets are read, in the table Mapping, for you to correct.
 
@@ -54,6 +54,10 @@ def new_blank() -> None:
 
 def new_example() -> None:
     _for_caller(lambda caller: caller.start("new_example"))
+
+
+def new_lines_example() -> None:
+    _for_caller(lambda caller: caller.start("new_lines_example"))
 
 
 def firm_lots() -> None:

@@ -28,6 +28,7 @@ _ACTIVITIES: dict[Action, str] = {
     "firm": "making lots firm in {}",
     "new_blank": "making a new workbook",
     "new_example": "making the example workbook",
+    "new_lines_example": "making the example workbook",
 }
 
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from mlclsp_xl.jobs import Limits
 
 _Decorator = Callable[[Callable[..., int]], Any]
+_DEMO_SECONDS = {"furniture": 1, "lines": 3}
 
 
 def _read_as(read: Callable[[Any], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
@@ -85,13 +86,21 @@ def _limits(*values: Any, tolerance: float = 0) -> "Limits":
 
 
 @click.command()
-def demo() -> int:
-    """Write the example workbook into this folder, and plan it."""
+@click.option(
+    "--example",
+    type=click.Choice(list(_DEMO_SECONDS)),
+    default="furniture",
+    show_default=True,
+    help="The plant. `lines` has alternative lines, setup carry-over and family changeovers.",
+)
+def demo(example: str) -> int:
+    """Write an example workbook into this folder, and plan it."""
     from mlclsp_xl.cli import solving, workbooks
     from mlclsp_xl.jobs import Limits
 
     # The example keeps the default settings, for those who build on it. A slow machine should not wait.
-    return solving.plan(workbooks.new_example(), Outputs(in_place=True), Limits(time_limit=1))
+    limits = Limits(time_limit=_DEMO_SECONDS[example])
+    return solving.plan(workbooks.new_example(example), Outputs(in_place=True), limits)
 
 
 @click.command()

@@ -36,12 +36,13 @@ def new(file: Path, source: Path | None) -> int:
     return DONE
 
 
-def new_example() -> Path:
+def new_example(example: str) -> Path:
     """Under a name that is still free: an earlier example may hold the user's changes."""
-    paths = (Path(f"example-{number}.xlsx" if number > 1 else "example.xlsx") for number in count(1))
+    stem = "example" if example == "furniture" else f"example-{example}"
+    paths = (Path(f"{stem}-{number}.xlsx" if number > 1 else f"{stem}.xlsx") for number in count(1))
     path = next(path for path in paths if not os.path.lexists(path))
     check_writable(path)
-    XlsxFile.new(jobs.example_sheets(), path).save(replace=False)
+    XlsxFile.new(jobs.example_sheets(example), path).save(replace=False)
     return path
 
 

@@ -1,4 +1,4 @@
-"""The sheets of a new workbook: blank tables, a copy of another input's, or the example plant's."""
+"""The sheets of a new workbook: blank tables, a copy of another input's, or an example plant's."""
 
 import datetime
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import Any
 
 from mlclsp_xl.books import csv_folder
 from mlclsp_xl.books.protocol import Book, WriteError
+from mlclsp_xl.jobs.lines_start_here import lines_start_here_sheet
 from mlclsp_xl.jobs.mapping import mapping_sheet
 from mlclsp_xl.jobs.start_here import start_here_sheet
 from mlclsp_xl.report import InputTable, input_sheets
@@ -26,8 +27,9 @@ from mlclsp_xl.tables.schema import (
     Table,
 )
 from mlclsp_xl.tables.typed import typed_grids
-from mlclsp_xl_workbook import EXAMPLE
+from mlclsp_xl_workbook import EXAMPLE, LINES_EXAMPLE
 
+_EXAMPLES = {"furniture": (start_here_sheet, EXAMPLE), "lines": (lines_start_here_sheet, LINES_EXAMPLE)}
 _BLANK_PERIODS = 12
 _LAYOUTS = {
     DEMAND.name: (
@@ -48,8 +50,9 @@ def new_sheets(source: Book | None = None) -> list[Sheet]:
     return _guided_sheets(grids)
 
 
-def example_sheets() -> list[Sheet]:
-    return [start_here_sheet(), *_guided_sheets(csv_folder.read_grids(EXAMPLE))]
+def example_sheets(example: str = "furniture") -> list[Sheet]:
+    first_sheet, folder = _EXAMPLES[example]
+    return [first_sheet(), *_guided_sheets(csv_folder.read_grids(folder))]
 
 
 def copied_sheets(grids: Mapping[str, Grid]) -> list[Sheet]:

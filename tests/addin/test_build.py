@@ -84,6 +84,7 @@ def test_every_button_has_its_callback(addin, modules):
         "Compare",
         "Blank",
         "Example",
+        "Example with lines",
         "Help",
     ]
     assert list(buttons) == labels

@@ -29,6 +29,7 @@ JOBS = {
     "LotsCompare": "compare",
     "LotsNewBlank": "new_blank",
     "LotsNewExample": "new_example",
+    "LotsNewLinesExample": "new_lines_example",
     "LotsHelp": "show_help",
 }
 FOLDERS = ["plain", "My Python (3.12) & co", "José Muñoz", "Пётр 计划 🏭", "it's $HOME|`id`", "ñ" * 100]

@@ -12,7 +12,7 @@ from tests.jobs.inputs import LATE, write_folder
 from tests.jobs.pages import blocks, commands, page_text
 
 
-@pytest.mark.parametrize("rule", range(1, 10))
+@pytest.mark.parametrize("rule", range(1, 13))
 def test_each_rules_example_has_the_plan_and_cost_shown(cli, tmp_path, rule):
     tables, name = {}, None
     for line in filter(None, blocks("planning-rules.md", "text")[rule - 1].splitlines()):
@@ -22,9 +22,16 @@ def test_each_rules_example_has_the_plan_and_cost_shown(cli, tmp_path, rule):
         item: [float(lot) for lot in sizes] for item, *sizes in (row.split(",") for row in tables.pop("Plan"))
     }
     [cost] = tables.pop("Cost")
+    options, carried = ([row.split(", ") for row in tables.pop(name, [])] for name in ("Options", "Carried"))
     folder = write_folder(tmp_path / "rule", {name: "\n".join(rows) for name, rows in tables.items()})
     result = json.loads(cli("plan", folder, "--json", "-").out)
     assert (result["status"], result["lots"], result["cost"]) == ("optimal", plan, float(cost))
+    assert [
+        [item, option, *(f"{lot:g}" for lot in sizes)]
+        for item, by_option in result["option_lots"].items()
+        for option, sizes in by_option.items()
+    ] == options
+    assert [[each["item"], each["period"]] for each in result["carry_overs"]] == carried
 
 
 @pytest.mark.parametrize("page", ["command-line.md", "scenarios.md"])

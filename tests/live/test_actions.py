@@ -8,8 +8,10 @@ import pytest
 from mlclsp_xl.addin import actions
 from mlclsp_xl.addin.processes import Request
 from mlclsp_xl.books.live.patience import Patience
+from mlclsp_xl.report import result_sheets
 from tests.live.excel import com
 from tests.live.plants import CHEAPEST, NAME, everything_in, live, open_file, rows_of, saved_plant
+from tests.report.reading import STAMP, sauce_result
 
 SCENARIOS = [["Scenario", "Table", "Row", "Column", "Multiply by"], ["Twice", "Demand", "Frame", None, 2]]
 
@@ -76,6 +78,29 @@ def test_a_protected_workbook_is_refused_before_the_solve(plant):
     assert do("plan", meanwhile=pytest.fail).startswith("The workbook is protected")
 
 
+def test_a_protected_workbook_that_has_all_its_sheets_is_planned_again(plant):
+    do("plan")
+    plant.ProtectStructure = True
+    assert "0 lots changed" in do("plan")
+
+
+def test_a_protected_line_schedule_is_refused_before_the_solve(plant):
+    live().write_sheets(result_sheets(sauce_result(), STAMP))
+    plant.sheets["Line schedule"].ProtectContents = True
+    assert do("plan", meanwhile=pytest.fail).startswith('The sheet "Line schedule" is protected')
+
+
+def test_a_line_schedule_is_not_read_as_input_and_is_emptied_with_its_rules(plant):
+    do("plan")
+    assert "Line schedule" not in plant.sheets
+    assert live().write_sheets(result_sheets(sauce_result(), STAMP)) == ()
+    assert "Dijon" in str(live().read_result("LineSchedule").rows)
+    assert "Line schedule" not in live().read_sources()
+    do("plan")
+    assert "Dijon" not in str(rows_of(plant, "Line schedule"))
+    assert len(live().read_result("LineSchedule").rows) == 1
+
+
 def test_a_read_only_workbook_is_planned_with_a_word_on_saving(plant):
     plant.ReadOnly = True
     assert "read-only. To keep what was written, use Save As" in do("plan")
@@ -96,6 +121,7 @@ def test_a_plan_that_cannot_be_written_is_saved_in_a_file(plant, tmp_path, misha
     assert reason in message
     assert str(path) in message
     assert ("Frame", 20) in [row[:2] for row in openpyxl.load_workbook(path)["Lot plan"].values]
+    assert "Line schedule" not in openpyxl.load_workbook(path).sheetnames
 
 
 def test_a_workbook_closed_before_the_start_gets_a_plain_message(plant, excel):

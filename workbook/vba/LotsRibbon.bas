@@ -37,6 +37,10 @@ Public Sub LotsNewExample(control As IRibbonControl)
     LotsPress "new_example"
 End Sub
 
+Public Sub LotsNewLinesExample(control As IRibbonControl)
+    LotsPress "new_lines_example"
+End Sub
+
 Public Sub LotsHelp(control As IRibbonControl)
     LotsPress "show_help"
 End Sub

@@ -23,7 +23,7 @@ End Sub
 ' A shape in any workbook can call any procedure with arguments of its choice, so only our buttons' code passes.
 Private Function IsButtonCode(ByVal statements As String) As Boolean
     Dim job As Variant
-    For Each job In Split("plan_lots stop match_data check_data firm_lots compare new_blank new_example show_help", " ")
+    For Each job In Split("plan_lots stop match_data check_data firm_lots compare new_blank new_example new_lines_example show_help", " ")
         If statements = "import mlclsp_xl.addin.ribbon as ribbon; ribbon." & job & "()" Then IsButtonCode = True
     Next job
 End Function
