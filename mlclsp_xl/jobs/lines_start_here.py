@@ -10,13 +10,13 @@ def lines_start_here_sheet() -> Sheet:
         "A sauce plant with two filling lines",
         {
             "The plant": [
-                "Four sauces are cooked in one kitchen, and filled into bottles, jars and catering tubs.",
-                "Quantities are cases, and tonnes of sauce. Demand peaks with the barbecue season in June.",
+                "Four sauces are cooked in one kitchen, and filled into bottles and catering tubs.",
+                "Quantities are cases, and litres of sauce. Demand peaks with the barbecue season in June.",
             ],
             "What it shows": [
                 (
                     "Options",
-                    "In Routing, bottles run on the fast line or the flexi line, or go to a co-packer.",
+                    "In Routing, bottles run on Line 1, or else on the slower Line 2 or at a co-packer.",
                 ),
                 ("Carry-over", "In Resources, the lines stay set up over the weekend, which saves a setup."),
                 (

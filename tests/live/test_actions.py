@@ -137,6 +137,12 @@ def test_compare_writes_a_row_for_each_scenario(excel, tmp_path):
     assert [row[0] for row in live().read_result("Comparison").rows[1:]] == ["Base", "Twice"]
 
 
+def test_the_example_with_lines_opens_without_a_warning(plant, excel):
+    assert do("new_lines_example").endswith("then press Plan lots.")
+    assert do("check", excel.ActiveWorkbook.Name).split("\n\n")[:-1] == ["The input can be planned."]
+    assert "Co-packer" in str(rows_of(excel.ActiveWorkbook, "Routing"))
+
+
 def test_a_new_workbook_is_unsaved_and_the_planners_own(plant, excel):
     before = everything_in(plant)
     assert do("new_example").endswith("then press Plan lots.")
