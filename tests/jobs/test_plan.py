@@ -79,6 +79,8 @@ def test_json_alone_writes_no_workbook(cli, oven, tmp_path):
         "costs",
         "gap",
         "lots",
+        "option_lots",
+        "carry_overs",
         "shortages",
         "extra_hours",
     }
