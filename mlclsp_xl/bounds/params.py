@@ -128,6 +128,7 @@ class BoundParams:
     uncapacitated_share: float = 0.25  # of the time
 
     start_up_windows: tuple[int, ...] = (2, 3, 4, 6)  # their lengths in periods
+    large_start_up_windows: tuple[int, ...] = (3,)  # on a large problem, where more would slow the ascent
 
     exact_tolerance: float = 1e-6  # this or less asks for the LP's optimum
     exact_seconds: float = 60.0  # the least default time limit for that, and for the paper's method
@@ -149,6 +150,9 @@ class BoundParams:
     primal_dual: PrimalDualParams = PrimalDualParams()
     capacitated: CapacitatedParams = CapacitatedParams()
     work: BoundWork = BoundWork()
+
+    def windows_for(self, problem: ProblemData) -> tuple[int, ...]:
+        return self.large_start_up_windows if problem.demand.size > self.large_size else self.start_up_windows
 
     def is_tiny(self, problem: ProblemData) -> bool:
         return problem.demand.size <= self.tiny_size

@@ -86,8 +86,10 @@ def _add_setup_prices(
     parts = (
         text_column("Item", [items[row.option] for row in rows]),
         period_columns(periods, figures, number_format),
-        text_column("Rule", [row.rule for row in rows]),
-        text_column("Option", [options[row.option] for row in rows]),
+        text_column(
+            "Rule", [f"{row.rule}, {row.length} periods" if row.length else row.rule for row in rows]
+        ),
+        text_column("Option", ["" if row.length else options[row.option] for row in rows]),
         text_column("Resource", [resources[row.resource] for row in rows]),
     )
     page.table(*(part._replace(style=replace(part.style, colour=styles.GREY)) for part in parts))

@@ -178,7 +178,7 @@ class MoveParams:
     # With options, carry-over or families, a move is first drawn to be one of their own.
     changes_option: float = 0.25
     changes_carry_over: float = 0.1
-    moves_family: float = 0.1
+    moves_family: float = 0.2
     joins_family: float = 0.3  # a single lot goes to the next period in which its family is paid
     # To another option: where, if not in the same period; and how much, if not all that can move
     other_options_lot: float = 0.3
@@ -211,7 +211,7 @@ class MoveParams:
     move_work: int = 3
     shift_work: int = 4  # and one for each component
     repair_work: int = 2
-    setup_work: int = 2
+    setup_work: int = 5
     trial_work: int = 1
 
 
@@ -288,6 +288,7 @@ class SearchWork:
 
     annealing_per_second: float = 36e6  # units of work
     annealing_per_move: int = 12  # on average
+    annealing_per_move_with_shared_setups: int = 50
     lp: float = 1e-3
     column: float = 2e-8
     row: float = 1e-5

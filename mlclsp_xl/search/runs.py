@@ -13,7 +13,7 @@ from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.search.annealing.loading import SEEDS
 from mlclsp_xl.search.annealing.population import Annealer, population_size
-from mlclsp_xl.search.construction.first_plans import lot_for_lot
+from mlclsp_xl.search.construction.first_plans import lot_for_lot, runnable_part
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.milp.big_m import needed_lots
 from mlclsp_xl.search.milp.family_search import search_families, suits_family_search
@@ -181,6 +181,9 @@ class Runs:
         last = plans[-1]
         if polishes and not budget.expired and not last.feasible and last.cost < best.cost:
             plans.append(open_setups(self._milp, last, best, budget))
+        if not plans[-1].feasible and self._problem.may_be_late.any() and not budget.stopped():
+            # Some demand can wait, so the last overload may simply be cut.
+            plans.append(best.offer(runnable_part(self._problem, last, catch_up=True)))
         self._elite += sorted((plan for plan in plans if plan.feasible), key=lambda plan: plan.cost)[:1]
 
     @cached_property

@@ -36,7 +36,7 @@ def xlpy():
     return pythoncom.ObjectFromAddress(variant[1], pythoncom.IID_IDispatch)
 
 
-def formula(name, *arguments, count=10):
+def formula(name, *arguments, count=11):
     arguments = [
         VARIANT(pythoncom.VT_ARRAY | pythoncom.VT_VARIANT, each) if isinstance(each, list) else each
         for each in arguments

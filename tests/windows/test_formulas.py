@@ -38,13 +38,13 @@ def test_formulas(desk):
         assert formula("LotLowerBound", COSTS, NA) == "#VALUE!"
         assert formula("LotLowerBound", COSTS, LEFT_OUT) == "#VALUE!"
         assert formula("LotLowerBound", COSTS, [DEMAND[0], ["Frame", 1.0, NA, 1.0]]) == "#VALUE!"
-        assert formula("LotPlanCheck", [[20.0, 0.0, 10.0]], COSTS, DEMAND, *LIMITS, count=11) == "OK"
-        assert formula("LotPlanGap", [[30.0, 0.0, 0.0]], COSTS, DEMAND, *LIMITS, count=11) == "#N/A"
+        assert formula("LotPlanCheck", [[20.0, 0.0, 10.0]], COSTS, DEMAND, *LIMITS, count=12) == "OK"
+        assert formula("LotPlanGap", [[30.0, 0.0, 0.0]], COSTS, DEMAND, *LIMITS, count=12) == "#N/A"
         costs = cells("Costs", [COSTS[0], ["计划 λ", 50.0, 1.0]])
         demand = cells("Demand", [["Item", *weeks], ["计划 λ", 10.0, None, 10.0]])
         header, row = formula("LotItemPrices", costs, demand)
         assert (header[1:], row[0]) == (tuple(week.replace(tzinfo=UTC) for week in weeks), "计划 λ")
         book.store.write("Demand", 2, 3, [[ErrorValue("#DIV/0!")]])
-        assert "Demand!C2" in str(formula("LotPlanCheck", [[20.0, 0.0, 0.0]], costs, demand, count=11))
+        assert "Demand!C2" in str(formula("LotPlanCheck", [[20.0, 0.0, 0.0]], costs, demand, count=12))
 
     desk.server.do(check)

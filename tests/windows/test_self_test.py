@@ -18,7 +18,7 @@ def test_doctor_self_test(desk):
 
     def plan_cost(book):
         ranges = [book.Names.Item(name).RefersToRange for name in _FORMULA[:-1].partition("(")[2].split(",")]
-        return formula("LotPlanCost", *desk.server.outward(desk.excel._pack(ranges)), count=11)
+        return formula("LotPlanCost", *desk.server.outward(desk.excel._pack(ranges)), count=12)
 
     desk.excel.open("Mine.xlsx")
     desk.excel.macros["'mlclsp-xl.xlam'!LotsHasTab"] = lambda: True

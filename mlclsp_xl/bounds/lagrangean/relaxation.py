@@ -76,7 +76,7 @@ class Relaxation:
         self.setups = SetupRows(problem)
         # A price on being ahead could make an unlimited surplus pay.
         wanted = ~netting.surplus_may_pay
-        start_ups = start_up_rows(problem, self.setups, netting.target, wanted, params.start_up_windows)
+        start_ups = start_up_rows(problem, self.setups, netting.target, wanted, params.windows_for(problem))
         self._setup_labels = self.setups.labels + [
             SetupRow("start-up", item, NONE, length)
             for item, length in zip(start_ups.item.tolist(), start_ups.length.tolist(), strict=True)

@@ -64,6 +64,9 @@ class Annealer:
         for_resources = own.round_per_resource_period * state.resource_period.size
         for_items = min(state.option_period.size, own.round_for_item_periods)
         self._moves_per_round = min(max(for_resources, for_items, shortest), longest)
+        self._work_per_move = params.work.annealing_per_move
+        if state.totals["has_shared_setups"][0]:
+            self._work_per_move = params.work.annealing_per_move_with_shared_setups
         self._setup_scale, self._largest_scale = _cost_scales(problem, capacity_prices, own)
         self._lot_hours = _typical_lot_hours(problem)[:, None]
         self._least_penalty = own.least_penalty * self._setup_scale / self._lot_hours
@@ -108,7 +111,7 @@ class Annealer:
         problem, state, params = self._problem, self._state, self._params
         budget, speed = whole.part(stage.seconds), self._work.annealing_per_second
         work = int(np.clip(stage.run_seconds / params.temperature_steps, *params.step_seconds) * speed)
-        rounds = max(stage.run_seconds * speed / self._work.annealing_per_move / self._moves_per_round, 1)
+        rounds = max(stage.run_seconds * speed / self._work_per_move / self._moves_per_round, 1)
         load(state, problem, replica.plan)
         state.resource_period["penalty"] = replica.penalties
         energies: list[float] = []

@@ -72,7 +72,7 @@ def _cheapest_options(problem: ProblemData, setup_cost: Matrix, unit_cost: Matri
 def runnable_part(problem: ProblemData, plan: Plan, *, catch_up: bool = False) -> CheckedPlan:
     """The plan, cut to what the plant's hours and components allow; to `catch_up`, put off instead.
 
-    It has no carry-overs.
+    It keeps the plan's carry-overs, unless the setups that they need do not fit.
     """
     shop_floor = replace(
         problem,
@@ -81,9 +81,12 @@ def runnable_part(problem: ProblemData, plan: Plan, *, catch_up: bool = False) -
         capacity=problem.capacity + problem.overtime_limit[:, None],
     )
     state, order = new_state(problem), state_order(problem)
-    load(state, shop_floor, take_snapshot(state))
+    load(state, shop_floor, snapshot_of(problem, Plan(np.zeros(problem.option_shape), plan.carried)))
     run_what_fits(state, plan.option_lots[order], rules.firm_quantities(problem)[order], catch_up)
-    return rounded_plan(problem, plan_of(problem, take_snapshot(state)))
+    cut = rounded_plan(problem, plan_of(problem, take_snapshot(state)))
+    if cut.runnable or not cut.carried.any():
+        return cut
+    return runnable_part(problem, Plan(plan.option_lots), catch_up=catch_up)
 
 
 def _mrp(problem: ProblemData, first_served: int | Indices, priced: Choice | None = None) -> CheckedPlan:

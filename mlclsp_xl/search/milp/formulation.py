@@ -225,7 +225,7 @@ class Milp:
         is_sizeable = (rise > _LEAST_COEFFICIENT) | (rise == 0)
         wanted, windows = (
             self._has_requirements & is_sizeable.all(axis=1),
-            self.params.bounds.start_up_windows,
+            self.params.bounds.windows_for(self.problem),
         )
         start_ups = start_up_rows(self.problem, self.setups, required, wanted, windows)
         ahead = np.zeros(required.shape, np.int64)
