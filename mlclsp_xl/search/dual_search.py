@@ -55,8 +55,9 @@ class DualSearch:
 
     @step("Final prices")
     def finish_prices(self, best: Incumbent, budget: Budget) -> None:
-        first = self.bounds
-        second = self._solve(best, budget, self._params.strategy.final_prices_tolerance, first.prices)
+        first, params = self.bounds, self._params.strategy
+        tolerance = params.shared_setups_tolerance if first.prices.setup else params.final_prices_tolerance
+        second = self._solve(best, budget, tolerance, first.prices)
         self.solution = second._replace(bounds=_continued(first, second.bounds))
 
     @step("Capacitated bound")

@@ -30,6 +30,7 @@ class StrategyParams:
     # Of the second thread's time
     final_prices_share: float = 0.25
     final_prices_tolerance: float = 5e-5
+    shared_setups_tolerance: float = 3e-4  # their many rows make the last digits slow
     rough_prices: float = 1.002  # if the bound rises by this factor, the first plans are built again
     capacitated_share: float = 0.35
     # Branch and cut gets a share of the time left, but only if size ≤ a size per second × the time limit.
@@ -126,6 +127,7 @@ class AnnealingParams:
     least_holding_scale: float = 0.01  # of holding a period's demand, where setups cost less
     family_hours_scale: float = 0.5  # the same, of a family setup's hours at their prices
     waiting_periods: float = 2  # for which a move may typically make a period's demand wait
+    priced_lots: float = 4  # or else it is worth so many typical lots' hours on the dearest resource
 
     least_penalty: float = 0.1  # in setups for a typical lot's hours
     margin: float = 0.2  # the free hours that pay a share of the penalty at first, in typical lots
@@ -253,11 +255,12 @@ class FamilySearchParams:
 
     largest_size: int = 5000  # beyond it, too few LPs fit into a run
     most_with_own_setups: float = 0.25  # of the families' members
-    run_seconds: float = 8e-3  # for each item-period
-    annealing_share: float = 0.03  # of a run
+    run_seconds: float = 0.02  # for each item-period
+    annealing_share: float = 0.02  # of a run
     start_temperature: float = 0.01  # as shares of the cost
     end_temperature: float = 0.001
-    memory: float = 0.6  # what is left of a move's known setback after one accepted move in its period
+    lead: float = 3  # temperatures by which the best plan must be cheaper, for a run to go on from it
+    memory: float = 0.7  # what is left of a move's known setback after one accepted move in its period
     reach: float = 0.6  # how much an accepted move counts for that one period further off
     # How often each kind of move is drawn. One setup opens or closes: alone; against another on its resource;
     # with its relatives in the BOM. It goes to the next period: alone; against another; with its relatives;

@@ -173,6 +173,9 @@ def _cost_scales(problem: ProblemData, prices: Matrix, params: AnnealingParams) 
     setup = max(typical_setup_cost(problem).mean(), family_hours, holding) or 1.0
     waits = problem.may_be_late & (rate > 0)
     waiting = params.waiting_periods * (problem.late_cost[waits] * rate[waits]).mean() if waits.any() else 0.0
+    if waits.any():  # in an overloaded plant it waits far longer, which the prices of the hours show
+        lot_values = prices.mean(axis=1) * _typical_lot_hours(problem)
+        waiting = max(waiting, params.priced_lots * lot_values.max(initial=0))
     return float(setup), float(max(setup, waiting))
 
 

@@ -43,6 +43,7 @@ def search_families(
     params, lp = milp.params.families, FamilyLp(milp, start)
     moves = _Moves(milp.problem, params, random)
     paid = start.family_setups
+    leader: CheckedPlan | None = start
     cost = lp.solve(paid, math.inf, budget)
     if cost == math.inf:
         return
@@ -51,11 +52,19 @@ def search_families(
     setbacks: dict[tuple[tuple[int, int, bool], ...], tuple[float, float]] = {}
     while not budget.expired:
         budget.spend(milp.params.work.family_move)
+        cooled = (params.end_temperature / params.start_temperature) ** (budget.used / budget.seconds)
+        temperature = cost * params.start_temperature * cooled
+        if best.plan is not leader and best.cost < cost - params.lead * temperature:
+            leader = best.plan  # the other thread is far ahead
+            assert leader is not None
+            if (leaders_cost := lp.solve(leader.family_setups | lp.is_fixed, cost, budget)) < cost:
+                paid, cost = leader.family_setups | lp.is_fixed, leaders_cost
+                lp.keep()
+                changes_near += 1
         cells = moves.draw(paid)
         if not cells or any(lp.is_fixed[cell] for cell in cells):
             continue
-        cooled = (params.end_temperature / params.start_temperature) ** (budget.used / budget.seconds)
-        leeway = cost * params.start_temperature * cooled * random.exponential()
+        leeway = temperature * random.exponential()
         key, period = (
             tuple(sorted((*cell, bool(paid[cell])) for cell in cells)),
             min(each for _, each in cells),
