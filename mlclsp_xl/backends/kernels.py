@@ -43,6 +43,12 @@ def choose(condition: bool | np.bool_, if_true: int, if_false: int) -> int:
 
 
 @inlined
+def unsigned(index: int) -> int:
+    """An index that is not negative. It then needs no test for counting from the end, which is slow."""
+    return np.uint64(index)  # type: ignore[return-value]
+
+
+@inlined
 def higher(first: float, second: float) -> float:
     """One instruction, where `max` spends several on NaN."""
     return first if first > second else second

@@ -10,13 +10,22 @@ from mlclsp_xl.backends.kernels import inlined, kernel, subroutine
 from mlclsp_xl.model.tolerances import NOISE
 from mlclsp_xl.search.annealing.setups import setup_trial_cost, update_setups
 from mlclsp_xl.search.annealing.shifts import commit, set_carried
-from mlclsp_xl.search.annealing.state import State, period_count, random_below, uniform
+from mlclsp_xl.search.annealing.state import (
+    State,
+    load_at,
+    operation_at,
+    option_at,
+    period_at,
+    period_count,
+    random_below,
+    uniform,
+)
 
 
 @subroutine
 def change_carry_over(state: State, option: int, period: int) -> bool:
     """A move: release a lot that is carried, or else carry it, from its last setup or from one made ahead."""
-    if state.option_period[option, period].carried:
+    if period_at(state, option, period).carried:
         release(state, option, period)
         return True
     first = _first_carried_period(state, option, period)
@@ -32,9 +41,9 @@ def repair_setups(state: State) -> bool:
     totals = state.totals[0]
     for place in range(totals.repaired, totals.shifts):
         entry = state.undo_log[place]
-        if state.options[entry.option].has_shared_setups and entry.source_lot == entry.quantity:
+        if option_at(state, entry.option).has_shared_setups and entry.source_lot == entry.quantity:
             update_setups(state, entry.option, entry.source)
-        if state.options[entry.other].has_shared_setups and entry.target_lot == 0:
+        if option_at(state, entry.other).has_shared_setups and entry.target_lot == 0:
             update_setups(state, entry.other, entry.target)
     claims = state.params[0].claims_per_move
     while totals.repaired < totals.shifts:
@@ -43,9 +52,9 @@ def repair_setups(state: State) -> bool:
         if entry.quantity == 0:
             claims = _follow_carry_over(state, entry.option, entry.target, claims)
             continue
-        if state.options[entry.option].can_be_carried and entry.source_lot == entry.quantity:
+        if option_at(state, entry.option).can_be_carried and entry.source_lot == entry.quantity:
             claims = _follow_lot(state, entry.option, entry.source, claims)
-        if state.options[entry.other].can_be_carried and entry.target_lot == 0:
+        if option_at(state, entry.other).can_be_carried and entry.target_lot == 0:
             claims = _follow_lot(state, entry.other, entry.target, claims)
     return totals.shifts < len(state.undo_log)
 
@@ -55,7 +64,7 @@ def carry_greedily(state: State) -> None:
     """Give each period's start, in turn, to the option that gains most by it."""
     for period in range(period_count(state)):
         for option in range(len(state.options)):
-            if state.option_period[option, period].is_set_up:
+            if period_at(state, option, period).is_set_up:
                 gain, first = claim_gain(state, option, period)
                 if gain > NOISE:
                     claim(state, option, first, period)
@@ -65,7 +74,7 @@ def carry_greedily(state: State) -> None:
 @subroutine
 def _follow_lot(state: State, option: int, period: int, claims: int) -> int:
     """After a lot has opened or closed. Returns how many more greedy claims the move may make."""
-    here, following = state.option_period[option, period], state.option_period[option, period + 1]
+    here, following = period_at(state, option, period), period_at(state, option, period + 1)
     if here.carried and here.lot == 0 and not following.carried:
         release(state, option, period)
     if here.is_set_up:
@@ -79,7 +88,7 @@ def _follow_lot(state: State, option: int, period: int, claims: int) -> int:
 @inlined
 def _follow_carry_over(state: State, option: int, period: int, claims: int) -> int:
     """A claim ends the option's carry-overs that clash with it. A release lets others claim."""
-    if not state.option_period[option, period].carried:
+    if not period_at(state, option, period).carried:
         return _reconsider(state, option, period, claims)
     for through in range(max(period - 1, 0), period + 1):
         _end_idle_passage(state, option, through, through < period)
@@ -92,16 +101,12 @@ def _end_idle_passage(state: State, option: int, period: int, release_first: boo
 
     One of its two carry-overs is released: the first, into the period, or the second, out of it.
     """
-    record = state.options[option]
+    record = option_at(state, option)
     for row in range(record.first_operation, record.end_operation):
-        resource = state.operations[row].resource
-        load = state.resource_period[resource, period]
+        resource = operation_at(state, row).resource
+        load = load_at(state, resource, period)
         holder = load.set_up_for
-        if (
-            holder >= 0
-            and load.setups > 0
-            and state.resource_period[resource, period + 1].set_up_for == holder
-        ):
+        if holder >= 0 and load.setups > 0 and load_at(state, resource, period + 1).set_up_for == holder:
             release(state, holder, period if release_first else period + 1)
 
 
@@ -110,11 +115,11 @@ def _reconsider(state: State, option: int, period: int, claims: int) -> int:
     """Let the option claim the period's start if that pays. If nobody holds it well, others may too."""
     if claims == 0:
         return 0
-    row = state.options[option].first_operation
-    while not state.operations[row].keeps_setup:
+    row = option_at(state, option).first_operation
+    while not operation_at(state, row).keeps_setup:
         row += 1
-    resource = state.operations[row].resource
-    holder, first_row = state.resource_period[resource, period].set_up_for, state.first_operation_on[resource]
+    resource = operation_at(state, row).resource
+    holder, first_row = load_at(state, resource, period).set_up_for, state.first_operation_on[resource]
     count, rivals = state.first_operation_on[resource + 1] - first_row, state.params[0].claimants_asked
     if holder >= 0 and not _is_set_up_ahead(state, holder, period):
         rivals = 0
@@ -122,8 +127,8 @@ def _reconsider(state: State, option: int, period: int, claims: int) -> int:
     place = random_below(state, count)
     for turn in range(1 + min(count, rivals)):
         place = place + 1 if place + 1 < count else 0
-        each = state.operations[first_row + place].option if turn else option
-        if state.option_period[each, period].is_set_up:
+        each = operation_at(state, first_row + place).option if turn else option
+        if period_at(state, each, period).is_set_up:
             gain, first = claim_gain(state, each, period)
             if gain > best:
                 best, best_option, best_first = gain, each, first
@@ -139,28 +144,28 @@ def claim_gain(state: State, option: int, period: int) -> tuple[float, int]:
 
     It is -inf where the option would have to give up another carry-over.
     """
-    record, here = state.options[option], state.option_period[option, period]
+    record, here = option_at(state, option), period_at(state, option, period)
     state.totals[0].work += state.params[0].setup_work
     if here.lot == 0 or (
-        state.option_period[option, period + 1].carried and not _has_setups(state, option, period, 1)
+        period_at(state, option, period + 1).carried and not _has_setups(state, option, period, 1)
     ):
         return -math.inf, period
     gain, first = -setup_trial_cost(state, option, period, -1), _first_carried_period(state, option, period)
     if first < 0:
-        if period == 0 or state.option_period[option, period - 1].carried:
+        if period == 0 or period_at(state, option, period - 1).carried:
             return -math.inf, period
         gain, first = gain - setup_trial_cost(state, option, period - 1, 1), period
     last = -1
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
-        holder = state.resource_period[operation.resource, period].set_up_for
+        operation = operation_at(state, row)
+        holder = load_at(state, operation.resource, period).set_up_for
         if holder >= 0 and holder != last:
             gain, last = gain - setup_trial_cost(state, holder, period, 1), holder
             if _is_set_up_ahead(state, holder, period):
                 gain -= setup_trial_cost(state, holder, period - 1, -1)
             is_last_user = operation.family_row >= 0 and state.family_users[operation.family_row, period] == 1
             if (
-                is_last_user and state.options[holder].family == record.family
+                is_last_user and option_at(state, holder).family == record.family
             ):  # it stays paid, for the holder
                 gain -= operation.family_cost
     return gain, first
@@ -169,10 +174,10 @@ def claim_gain(state: State, option: int, period: int) -> tuple[float, int]:
 @subroutine
 def claim(state: State, option: int, first: int, last: int) -> None:
     """Carry the option into each of these periods."""
-    record = state.options[option]
+    record = option_at(state, option)
     for period in range(first, last + 1):
         for row in range(record.first_operation, record.end_operation):
-            holder = state.resource_period[state.operations[row].resource, period].set_up_for
+            holder = load_at(state, operation_at(state, row).resource, period).set_up_for
             if holder >= 0 and holder != option:
                 release(state, holder, period)
         set_carried(state, option, period, True)
@@ -194,7 +199,7 @@ def release(state: State, option: int, period: int) -> None:
 def _first_carried_period(state: State, option: int, period: int) -> int:
     """From where the option must be carried to reach this period with no new setup; -1 if it cannot."""
     for earlier in range(period - 1, -1, -1):
-        there = state.option_period[option, earlier]
+        there = period_at(state, option, earlier)
         if there.is_set_up:
             return earlier + 1
         if not _has_setups(state, option, earlier, 0):
@@ -203,16 +208,16 @@ def _first_carried_period(state: State, option: int, period: int) -> int:
             return earlier + 1
         if _is_held(state, option, earlier):
             return -1
-    return 0 if state.options[option].starts_set_up else -1
+    return 0 if option_at(state, option).starts_set_up else -1
 
 
 @inlined
 def _has_setups(state: State, option: int, period: int, count: int) -> bool:
     """Each of the option's carry-over resources has exactly this many."""
-    record = state.options[option]
+    record = option_at(state, option)
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
-        if operation.keeps_setup and state.resource_period[operation.resource, period].setups != count:
+        operation = operation_at(state, row)
+        if operation.keeps_setup and load_at(state, operation.resource, period).setups != count:
             return False
     return True
 
@@ -220,9 +225,9 @@ def _has_setups(state: State, option: int, period: int, count: int) -> bool:
 @inlined
 def _is_held(state: State, option: int, period: int) -> bool:
     """Some option holds one of this option's resources."""
-    record = state.options[option]
+    record = option_at(state, option)
     for row in range(record.first_operation, record.end_operation):
-        if state.resource_period[state.operations[row].resource, period].set_up_for >= 0:
+        if load_at(state, operation_at(state, row).resource, period).set_up_for >= 0:
             return True
     return False
 
@@ -232,6 +237,6 @@ def _is_set_up_ahead(state: State, option: int, period: int) -> bool:
     """It is carried into the period from a setup that has no lot."""
     return (
         period > 0
-        and state.option_period[option, period - 1].is_set_up
-        and state.option_period[option, period - 1].lot == 0
+        and period_at(state, option, period - 1).is_set_up
+        and period_at(state, option, period - 1).lot == 0
     )

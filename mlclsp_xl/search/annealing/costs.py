@@ -11,7 +11,16 @@ from mlclsp_xl.backends.kernels import choose, inlined, subroutine
 from mlclsp_xl.search.annealing.penalties import penalty_change
 from mlclsp_xl.search.annealing.quantities import lot_hours
 from mlclsp_xl.search.annealing.setups import setup_for_lot, shared_cost, shared_hours
-from mlclsp_xl.search.annealing.state import Option, OptionPeriod, State, period_count
+from mlclsp_xl.search.annealing.state import (
+    Option,
+    OptionPeriod,
+    State,
+    load_at,
+    operation_at,
+    option_at,
+    period_at,
+    period_count,
+)
 
 
 @inlined
@@ -38,9 +47,9 @@ def total_lateness(state: State, item: int, first: int, end: int, gain: float) -
 
     Demand may not take what a later lot of a parent needs.
     """
-    record, total, servable = state.options[item], 0.0, math.inf
+    record, total, servable = option_at(state, item), 0.0, math.inf
     for period in range(period_count(state) - 1, -1, -1):
-        here = state.option_period[item, period]
+        here = period_at(state, item, period)
         free_stock = here.free_stock + (gain if first <= period < end else 0.0)
         servable = min(servable, free_stock) if record.shares_stock else free_stock
         total += lateness(record, here, free_stock, servable)
@@ -50,12 +59,12 @@ def total_lateness(state: State, item: int, first: int, end: int, gain: float) -
 @inlined
 def lateness_change(state: State, item: int, first: int, end: int, gain: float) -> float:
     """If the item's stock rose by `gain` in the periods from `first` up to `end`."""
-    record = state.options[item]
+    record = option_at(state, item)
     if record.shares_stock:
         return total_lateness(state, item, first, end, gain) - total_lateness(state, item, 0, 0, 0.0)
     change = 0.0
     for period in range(first, min(end, period_count(state))):
-        here = state.option_period[item, period]
+        here = period_at(state, item, period)
         before, after = here.free_stock, here.free_stock + gain
         change += lateness(record, here, after, after) - lateness(record, here, before, before)
     return change
@@ -66,10 +75,10 @@ def own_cost_change(
     state: State, option: int, source: int, other: int, target: int, quantity: float
 ) -> float:
     """A shift's change in setup, holding and late cost, before any component or shared setup follows."""
-    record = state.options[option]
-    giver, taker = state.option_period[option, source], state.option_period[other, target]
+    record = option_at(state, option)
+    giver, taker = period_at(state, option, source), period_at(state, other, target)
     change = quantity * (taker.unit_cost - giver.unit_cost)
-    change += lot_setup_cost(state.options[other], taker.lot == 0) - lot_setup_cost(
+    change += lot_setup_cost(option_at(state, other), taker.lot == 0) - lot_setup_cost(
         record, giver.lot == quantity
     )
     if record.may_be_late:
@@ -90,20 +99,20 @@ def trial_cost(
     if quantity <= 0:
         return math.inf
     state.totals[0].work += state.params[0].trial_work
-    record = state.options[option]
+    record = option_at(state, option)
     change = own_cost_change(state, option, source, other, target, quantity)
     change += component_weight * record.component_holding * quantity * (source - target)
     if record.has_shared_setups or other != option:
         return change + _trial_cost_on_lines(state, option, source, other, target, quantity)
     closes, opens = (
-        state.option_period[option, source].lot == quantity,
-        state.option_period[option, target].lot == 0,
+        period_at(state, option, source).lot == quantity,
+        period_at(state, option, target).lot == 0,
     )
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
+        operation = operation_at(state, row)
         left, entered = (
-            state.resource_period[operation.resource, source],
-            state.resource_period[operation.resource, target],
+            load_at(state, operation.resource, source),
+            load_at(state, operation.resource, target),
         )
         change += penalty_change(left, -lot_hours(operation, quantity, closes))
         change += penalty_change(entered, lot_hours(operation, quantity, opens))
@@ -117,8 +126,8 @@ def _trial_cost_on_lines(
     """The penalties and the shared setups, with the carry-overs as they are."""
     state.totals[0].work += state.params[0].trial_work
     closes, opens = (
-        state.option_period[option, source].lot == quantity,
-        state.option_period[other, target].lot == 0,
+        period_at(state, option, source).lot == quantity,
+        period_at(state, other, target).lot == 0,
     )
     leaving = _trial_cost_of_lot(state, option, source, quantity, -1, closes)
     return leaving + _trial_cost_of_lot(state, other, target, quantity, 1, opens)
@@ -129,15 +138,15 @@ def _trial_cost_of_lot(
     state: State, option: int, period: int, quantity: float, sign: int, whole: bool
 ) -> float:
     """If the lot grew (1) or shrank (-1) by the quantity, which may be the `whole` of it."""
-    record, change = state.options[option], 0.0
+    record, change = option_at(state, option), 0.0
     lot = sign if whole else 0
     setup = setup_for_lot(state, option, period, lot)
     if whole:
         change += shared_cost(state, record, period, setup, lot)
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
+        operation = operation_at(state, row)
         hours = sign * lot_hours(operation, quantity, whole) + shared_hours(
             state, operation, period, setup, lot
         )
-        change += penalty_change(state.resource_period[operation.resource, period], hours)
+        change += penalty_change(load_at(state, operation.resource, period), hours)
     return change

@@ -9,7 +9,15 @@ from mlclsp_xl.search.annealing.quantities import (
     units_that_fit,
 )
 from mlclsp_xl.search.annealing.shifts import try_shift
-from mlclsp_xl.search.annealing.state import State, period_count, random_below, uniform
+from mlclsp_xl.search.annealing.state import (
+    State,
+    operation_at,
+    option_at,
+    period_at,
+    period_count,
+    random_below,
+    uniform,
+)
 
 
 @subroutine
@@ -35,7 +43,7 @@ def change_option(state: State, option: int, source: int) -> bool:
             quantity = min(quantity, fits)
     if not _move(state, option, source, other, target, quantity, round_up):
         return False
-    rest = state.option_period[option, source].lot
+    rest = period_at(state, option, source).lot
     if rest > 0 and target > source and uniform(state) < params.rest_earlier:
         _move(state, option, source, option, lot_before(state, option, source), rest, True)
     return True
@@ -62,7 +70,7 @@ def open_family(state: State, family_row: int, period: int) -> bool:
     """Each member's lot in this period takes over what its lot before holds for it."""
     moved = False
     for row in _members(state, family_row):
-        option = state.operations[row].option
+        option = operation_at(state, row).option
         source = lot_before(state, option, period)
         if source >= 0:
             moved |= _move(
@@ -76,8 +84,8 @@ def move_family_earlier(state: State, family_row: int, source: int, target: int)
     """Each member's lot starts in the earlier period, and then takes over as in `open_family`."""
     moved = False
     for row in _members(state, family_row):
-        option = state.operations[row].option
-        moved |= _move(state, option, source, option, target, state.option_period[option, source].lot, True)
+        option = operation_at(state, row).option
+        moved |= _move(state, option, source, option, target, period_at(state, option, source).lot, True)
     if moved and uniform(state) < state.params[0].take_over:
         open_family(state, family_row, target)
     return moved
@@ -88,11 +96,11 @@ def move_family_later(state: State, family_row: int, source: int, target: int, b
     """What can wait of each member's lot starts later, and the rest in the period `before`."""
     moved, on_time = False, uniform(state) < state.params[0].keep_on_time
     for row in _members(state, family_row):
-        option = state.operations[row].option
+        option = operation_at(state, row).option
         moved |= _move(
             state, option, source, option, target, postponable(state, option, source, target, on_time), False
         )
-        moved |= _move(state, option, source, option, before, state.option_period[option, source].lot, True)
+        moved |= _move(state, option, source, option, before, period_at(state, option, source).lot, True)
     return moved
 
 
@@ -100,16 +108,16 @@ def move_family_later(state: State, family_row: int, source: int, target: int, b
 def move_family_to_another_line(state: State, family_row: int, period: int) -> bool:
     """The members' lots go to their options under one other row of the same family, where they have one."""
     members = _members(state, family_row)
-    leader = state.operations[members.start + random_below(state, len(members))].option
+    leader = operation_at(state, members.start + random_below(state, len(members))).option
     other_row = random_family_row(state, _another_option(state, leader))
     if other_row < 0 or other_row == family_row:
         return False
     moved = False
     for row in _members(state, family_row):
-        option = state.operations[row].option
-        lot, other = state.option_period[option, period].lot, state.options[option].next_option
+        option = operation_at(state, row).option
+        lot, other = period_at(state, option, period).lot, option_at(state, option).next_option
         while lot > 0 and other != option and not _is_member(state, other, other_row):
-            other = state.options[other].next_option
+            other = option_at(state, other).next_option
         moved |= _move(state, option, period, other, period, lot, True)
     return moved
 
@@ -117,10 +125,12 @@ def move_family_to_another_line(state: State, family_row: int, period: int) -> b
 @inlined
 def random_family_row(state: State, option: int) -> int:
     """One of the rows of Families that the option makes due; -1 if the draw is an operation without one."""
-    record = state.options[option]
+    record = option_at(state, option)
     count = record.end_operation - record.first_operation
     place = random_below(state, count + 1 if record.order_row >= 0 else count)
-    return state.operations[record.first_operation + place].family_row if place < count else record.order_row
+    return (
+        operation_at(state, record.first_operation + place).family_row if place < count else record.order_row
+    )
 
 
 @inlined
@@ -144,8 +154,8 @@ def paid_after(state: State, family_row: int, period: int) -> int:
 @inlined
 def _another_option(state: State, option: int) -> int:
     """A random one of the same item, or this one if it has no other."""
-    for _ in range(1 + random_below(state, state.options[option].option_count - 1)):
-        option = state.options[option].next_option
+    for _ in range(1 + random_below(state, option_at(state, option).option_count - 1)):
+        option = option_at(state, option).next_option
     return option
 
 
@@ -157,9 +167,9 @@ def _members(state: State, family_row: int) -> range:
 
 @inlined
 def _is_member(state: State, option: int, family_row: int) -> bool:
-    record = state.options[option]
+    record = option_at(state, option)
     for row in range(record.first_operation, record.end_operation):
-        if state.operations[row].family_row == family_row:
+        if operation_at(state, row).family_row == family_row:
             return True
     return False
 
@@ -169,7 +179,7 @@ def _move(
     state: State, option: int, source: int, other: int, target: int, wanted: float, round_up: bool
 ) -> bool:
     """Unlike the moves of one lot, these do not know that there is a lot which may change."""
-    if wanted <= 0 or not state.option_period[option, source].is_open:
+    if wanted <= 0 or not period_at(state, option, source).is_open:
         return False
     return _try_shift(state, option, source, other, target, wanted, round_up)
 

@@ -18,7 +18,19 @@ from mlclsp_xl.search.annealing.moves import random_move
 from mlclsp_xl.search.annealing.penalties import overtime_discount
 from mlclsp_xl.search.annealing.repairs import make_room, repair_components
 from mlclsp_xl.search.annealing.shifts import commit, undo
-from mlclsp_xl.search.annealing.state import Snapshot, State, item_count, period_count, random_below, uniform
+from mlclsp_xl.search.annealing.state import (
+    Snapshot,
+    State,
+    item_count,
+    link_at,
+    load_at,
+    operation_at,
+    option_at,
+    period_at,
+    period_count,
+    random_below,
+    uniform,
+)
 
 _ABOVE_ZERO = 1e-12  # for the logarithm
 
@@ -58,7 +70,7 @@ def anneal(state: State, work: int, moves_per_round: int, step: TemperatureStep,
             totals.best_cost = cost
             for option in range(len(state.options)):
                 for period in range(periods):
-                    here = state.option_period[option, period]
+                    here = period_at(state, option, period)
                     best.lots[option, period], best.carried[option, period] = here.lot, here.carried
 
 
@@ -68,7 +80,7 @@ def energy(state: State) -> float:
     total = state.totals[0].cost
     for resource in range(len(state.resource_period)):
         for period in range(period_count(state)):
-            load = state.resource_period[resource, period]
+            load = load_at(state, resource, period)
             excess = max(load.excess, 0.0)
             total += load.penalty * excess - overtime_discount(load, excess)
     return total
@@ -105,7 +117,7 @@ def adapt_penalties(state: State, step: TemperatureStep) -> float:
     overtime_cost, highest = 0.0, state.params[0].highest_penalty
     for resource in range(len(state.resource_period)):
         for period in range(period_count(state)):
-            load = state.resource_period[resource, period]
+            load = load_at(state, resource, period)
             if load.excess <= NOISE:
                 load.penalty = max(load.penalty * step.penalty_fall, load.least_penalty)
             elif load.excess <= load.overtime_limit + NOISE:
@@ -135,12 +147,12 @@ def _near_overload(state: State) -> tuple[int, int]:
         resource = random_below(state, len(state.resource_period))
         period = random_below(state, period_count(state))
         first, end = state.first_operation_on[resource], state.first_operation_on[resource + 1]
-        if state.resource_period[resource, period].excess > NOISE and first < end:
-            item = state.options[state.operations[first + random_below(state, end - first)].option].item
-            record = state.options[item]
+        if load_at(state, resource, period).excess > NOISE and first < end:
+            item = option_at(state, operation_at(state, first + random_below(state, end - first)).option).item
+            record = option_at(state, item)
             while record.first_parent < record.end_parent and uniform(state) < params.overload_parent:
                 row = record.first_parent + random_below(state, record.end_parent - record.first_parent)
-                item, period = state.bom[row].item, period + record.lead_time
-                record = state.options[item]
+                item, period = link_at(state, row).item, period + record.lead_time
+                record = option_at(state, item)
             return item, period
     return -1, -1

@@ -22,16 +22,25 @@ from mlclsp_xl.search.annealing.quantities import (
     units_that_fit,
 )
 from mlclsp_xl.search.annealing.shifts import try_shift
-from mlclsp_xl.search.annealing.state import State, dummy_period, period_count, random_below, uniform
+from mlclsp_xl.search.annealing.state import (
+    State,
+    dummy_period,
+    link_at,
+    option_at,
+    period_at,
+    period_count,
+    random_below,
+    uniform,
+)
 
 
 @inlined
 def random_move(state: State, item: int, period: int) -> bool:
     """Move the item's latest lot up to this period. If it has none, its first lot moves earlier."""
     params, option = state.params[0], item
-    if state.options[item].option_count > 1:
+    if option_at(state, item).option_count > 1:
         option = _option_with_lot(state, item, period)
-    record, source = state.options[option], lot_before(state, option, period + 1)
+    record, source = option_at(state, option), lot_before(state, option, period + 1)
     if source >= 0 and (record.has_shared_setups or record.option_count > 1):
         draw = uniform(state)
         if draw < params.changes_option:
@@ -45,7 +54,7 @@ def random_move(state: State, item: int, period: int) -> bool:
             if family_row >= 0:
                 return move_family(state, family_row, source)
     earlier = uniform(state) < params.earlier
-    adding = params.add_production_if_late if state.options[option].may_be_late else params.add_production
+    adding = params.add_production_if_late if option_at(state, option).may_be_late else params.add_production
     if source < 0:
         source, earlier = lot_after(state, option, -1), True
     elif uniform(state) < adding:
@@ -70,12 +79,12 @@ def move_earlier(state: State, option: int, source: int) -> bool:
     family_row = _family_to_join(state, option)
     if family_row >= 0:
         target = paid_before(state, family_row, source)
-    past_lots = state.options[option].may_be_late and uniform(state) < params.past_lots_if_late
+    past_lots = option_at(state, option).may_be_late and uniform(state) < params.past_lots_if_late
     if past_lots:
         target = lot_before(state, option, 1 + random_below(state, source))
     if target < 0:
         return False
-    quantity, round_up = state.option_period[option, source].lot, True
+    quantity, round_up = period_at(state, option, source).lot, True
     draw = uniform(state)
     if draw < params.earlier_useful_part or source == dummy_period(state) or past_lots:
         part = _useful_part(state, option, source, target)
@@ -101,7 +110,7 @@ def move_earlier(state: State, option: int, source: int) -> bool:
 @inlined
 def move_later(state: State, option: int, source: int) -> bool:
     """What can wait starts later. What cannot may join the lot before, which saves the setup."""
-    record, params = state.options[option], state.params[0]
+    record, params = option_at(state, option), state.params[0]
     target = source + _distance(state, lot_after(state, option, source) - source)
     family_row = _family_to_join(state, option)
     if family_row >= 0:
@@ -123,7 +132,7 @@ def move_later(state: State, option: int, source: int) -> bool:
             quantity = min(quantity, fits)
     if not _try_shift(state, option, source, target, quantity, round_up):
         return False
-    rest = state.option_period[option, source].lot
+    rest = period_at(state, option, source).lot
     if rest > 0 and uniform(state) < params.rest_earlier:
         _try_shift(state, option, source, lot_before(state, option, source), rest, True)
     return True
@@ -137,7 +146,7 @@ def move_later_with_parents(state: State, option: int, source: int) -> bool:
     """
     wanted, depth = units_over_capacity(state, option, source), 0
     while True:
-        step, record = state.bom_path[depth], state.options[option]
+        step, record = state.bom_path[depth], option_at(state, option)
         step.option, step.source, step.quantity = option, source, wanted
         if postponable(state, option, source, source + 1, False) > record.tolerance:
             break
@@ -161,39 +170,39 @@ def move_later_with_parents(state: State, option: int, source: int) -> bool:
 @inlined
 def _parent_with_lot(state: State, option: int, period: int) -> tuple[int, float]:
     """A random parent's option whose lot in this period may change, or -1; and the BOM's quantity."""
-    record = state.options[option]
+    record = option_at(state, option)
     count = record.end_parent - record.first_parent
     first = random_below(state, count)
     if period < period_count(state):
         for place in range(count):
-            link = state.bom[record.first_parent + (first + place) % count]
+            link = link_at(state, record.first_parent + (first + place) % count)
             parent = link.item
-            for _ in range(state.options[link.item].option_count):
-                there = state.option_period[parent, period]
+            for _ in range(option_at(state, link.item).option_count):
+                there = period_at(state, parent, period)
                 if there.lot > 0 and there.is_open:
                     return parent, link.quantity
-                parent = state.options[parent].next_option
+                parent = option_at(state, parent).next_option
     return -1, 1.0
 
 
 @inlined
 def _option_with_lot(state: State, item: int, period: int) -> int:
     """The one with the latest lot up to this period. Ties, and the case of none, are drawn at random."""
-    count, option = state.options[item].option_count, item
+    count, option = option_at(state, item).option_count, item
     for _ in range(random_below(state, count)):
-        option = state.options[option].next_option
+        option = option_at(state, option).next_option
     for earlier in range(period, -1, -1):
         for _ in range(count):
-            if state.option_period[option, earlier].lot > 0:
+            if period_at(state, option, earlier).lot > 0:
                 return option
-            option = state.options[option].next_option
+            option = option_at(state, option).next_option
     return option
 
 
 @inlined
 def _family_to_join(state: State, option: int) -> int:
     """Now and then, a row of Families to whose next paid period the lot is to go; else -1."""
-    if state.options[option].has_shared_setups and uniform(state) < state.params[0].joins_family:
+    if option_at(state, option).has_shared_setups and uniform(state) < state.params[0].joins_family:
         return random_family_row(state, option)
     return -1
 
@@ -201,10 +210,10 @@ def _family_to_join(state: State, option: int) -> int:
 @inlined
 def _useful_part(state: State, option: int, source: int, target: int) -> float:
     """What serves waiting demand, fits, is one batch, clears an overload, or uses up a component's stock."""
-    record, params = state.options[option], state.params[0]
+    record, params = option_at(state, option), state.params[0]
     if record.may_be_late and uniform(state) < params.waiting_demand_if_late:
         period = target + random_below(state, source - target) + record.lead_time
-        there = state.option_period[record.item, min(period, period_count(state) - 1)]
+        there = period_at(state, record.item, min(period, period_count(state) - 1))
         return there.soft_demand + there.soft_floor - there.free_stock
     if record.may_be_late and uniform(state) < params.what_fits_if_late:
         fits = units_that_fit(state, option, target) - record.multiple  # it will be rounded up
@@ -214,12 +223,12 @@ def _useful_part(state: State, option: int, source: int, target: int) -> float:
     part = units_over_capacity(state, option, source)
     if part > 0 or record.first_component == record.end_component:
         return part
-    link = state.bom[
-        record.first_component + random_below(state, record.end_component - record.first_component)
-    ]
+    link = link_at(
+        state, record.first_component + random_below(state, record.end_component - record.first_component)
+    )
     part = math.inf
     for period in range(target, source):
-        part = min(part, state.option_period[link.item, period].free_stock / link.quantity)
+        part = min(part, period_at(state, link.item, period).free_stock / link.quantity)
     return part
 
 

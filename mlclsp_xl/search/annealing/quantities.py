@@ -11,6 +11,10 @@ from mlclsp_xl.search.annealing.state import (
     OptionPeriod,
     State,
     dummy_period,
+    load_at,
+    operation_at,
+    option_at,
+    period_at,
     period_count,
 )
 
@@ -33,7 +37,7 @@ def units_in(operation: Operation, hours: float) -> float:
 def lot_before(state: State, option: int, period: int) -> int:
     """The latest earlier period with a lot that may change, or -1."""
     for earlier in range(period - 1, -1, -1):
-        there = state.option_period[option, earlier]
+        there = period_at(state, option, earlier)
         if there.lot > 0 and there.is_open:
             return earlier
     return -1
@@ -43,7 +47,7 @@ def lot_before(state: State, option: int, period: int) -> int:
 def lot_after(state: State, option: int, period: int) -> int:
     """The next period with a lot that may change, or the dummy period."""
     for later in range(period + 1, period_count(state)):
-        there = state.option_period[option, later]
+        there = period_at(state, option, later)
         if there.lot > 0 and there.is_open:
             return later
     return dummy_period(state)
@@ -58,10 +62,10 @@ def unneeded_stock(here: OptionPeriod) -> float:
 @inlined
 def postponable(state: State, option: int, source: int, target: int, on_time: bool) -> float:
     """How much of a lot can start later, in `target`; if `on_time`, without making any demand wait."""
-    item, lead_time = state.options[option].item, state.options[option].lead_time
-    least = state.option_period[option, source].lot
+    item, lead_time = option_at(state, option).item, option_at(state, option).lead_time
+    least = period_at(state, option, source).lot
     for period in range(source + lead_time, min(target + lead_time, period_count(state))):
-        here = state.option_period[item, period]
+        here = period_at(state, item, period)
         least = min(least, here.free_stock - (here.soft_demand + here.soft_floor if on_time else 0.0))
     return least
 
@@ -69,12 +73,12 @@ def postponable(state: State, option: int, source: int, target: int, on_time: bo
 @inlined
 def units_that_fit(state: State, option: int, period: int) -> float:
     """How many more units the period's free hours can make, after a setup if it has none yet."""
-    record = state.options[option]
-    needs_setup = state.option_period[option, period].lot == 0
+    record = option_at(state, option)
+    needs_setup = period_at(state, option, period).lot == 0
     least = math.inf
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
-        free = -state.resource_period[operation.resource, period].excess
+        operation = operation_at(state, row)
+        free = -load_at(state, operation.resource, period).excess
         if record.has_shared_setups and needs_setup:
             free -= shared_hours(state, operation, period, setup_for_lot(state, option, period, 1), 1)
         least = min(least, units_in(operation, free - lot_hours(operation, 0.0, needs_setup) + _UNDER_NOISE))
@@ -84,11 +88,11 @@ def units_that_fit(state: State, option: int, period: int) -> float:
 @inlined
 def units_over_capacity(state: State, option: int, period: int) -> float:
     """How many units must leave the period to bring the option's resources down to their capacity."""
-    record = state.options[option]
+    record = option_at(state, option)
     most = 0.0
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
-        excess = state.resource_period[operation.resource, period].excess
+        operation = operation_at(state, row)
+        excess = load_at(state, operation.resource, period).excess
         if excess > NOISE:
             most = max(most, units_in(operation, excess))
     return most
@@ -99,15 +103,13 @@ def allowed_quantity(
     state: State, option: int, source: int, other: int, target: int, wanted: float, round_up: bool
 ) -> float:
     """The nearest quantity, above or below, whose shift leaves both lots within the lot rules; or 0."""
-    record = state.options[option]
-    source_lot = state.option_period[option, source].lot
+    record = option_at(state, option)
+    source_lot = period_at(state, option, source).lot
     if wanted <= record.tolerance:
         return 0.0
     quantity = source_lot if wanted >= source_lot - record.tolerance else wanted
     if record.has_lot_rule:
-        quantity = _on_lot_rules(
-            record, source_lot, state.option_period[other, target].lot, quantity, round_up
-        )
+        quantity = _on_lot_rules(record, source_lot, period_at(state, other, target).lot, quantity, round_up)
     return quantity if quantity < math.inf else 0.0
 
 

@@ -21,7 +21,15 @@ from mlclsp_xl.search.annealing.quantities import (
     unneeded_stock,
 )
 from mlclsp_xl.search.annealing.shifts import shift
-from mlclsp_xl.search.annealing.state import State, period_count, random_below
+from mlclsp_xl.search.annealing.state import (
+    State,
+    load_at,
+    operation_at,
+    option_at,
+    period_at,
+    period_count,
+    random_below,
+)
 
 
 @inlined
@@ -31,12 +39,12 @@ def repair_components(state: State, component_weight: float) -> bool:
     while totals.queued > 0:
         totals.queued -= 1
         item = state.repair_queue[totals.queued]
-        record = state.options[item]
+        record = option_at(state, item)
         first, end = record.repair_from, record.repair_to
         record.repair_from = -1
         totals.work += state.params[0].repair_work
         for period in range(first, end):
-            while state.option_period[item, period].free_stock < -record.tolerance:
+            while period_at(state, item, period).free_stock < -record.tolerance:
                 if not cover_shortfall(state, item, period, component_weight):
                     return False
         option = item
@@ -44,27 +52,27 @@ def repair_components(state: State, component_weight: float) -> bool:
             postpone_surplus(
                 state, option, first - record.lead_time, end - record.lead_time, component_weight
             )
-            option = state.options[option].next_option
+            option = option_at(state, option).next_option
     return True
 
 
 @inlined
 def cover_shortfall(state: State, item: int, period: int, component_weight: float) -> bool:
     """Bring what is missing, or all, of the next lot forward: just in time, or into a lot before."""
-    record = state.options[item]
+    record = option_at(state, item)
     option, source, other = item, lot_after(state, item, period - record.lead_time), item
     for _ in range(record.option_count - 1):
-        other = state.options[other].next_option
+        other = option_at(state, other).next_option
         following = lot_after(state, other, period - record.lead_time)
         if following < source:
             option, source = other, following
     missing = 0.0
     for later in range(period, min(source + record.lead_time, period_count(state))):
-        missing = max(missing, -state.option_period[item, later].free_stock)
-    whole = state.option_period[option, source].lot
+        missing = max(missing, -period_at(state, item, later).free_stock)
+    whole = period_at(state, option, source).lot
     best, best_other, best_target, best_quantity = math.inf, item, period, 0.0
     for _ in range(record.option_count):
-        other = state.options[other].next_option
+        other = option_at(state, other).next_option
         latest = _latest_with_room(state, other, period - record.lead_time)
         if latest < 0:
             continue
@@ -77,7 +85,7 @@ def cover_shortfall(state: State, item: int, period: int, component_weight: floa
                         best, best_other, best_target, best_quantity = cost, other, target, quantity
                     if quantity == whole:
                         break
-            if state.option_period[other, latest].lot > 0:  # the two targets are the same
+            if period_at(state, other, latest).lot > 0:  # the two targets are the same
                 break
     return shift(state, option, source, best_other, best_target, best_quantity)
 
@@ -85,9 +93,9 @@ def cover_shortfall(state: State, item: int, period: int, component_weight: floa
 @inlined
 def _latest_with_room(state: State, option: int, period: int) -> int:
     """The latest period up to this one whose lot may grow; negative if there is none."""
-    record = state.options[option]
+    record = option_at(state, option)
     while period >= 0:
-        there = state.option_period[option, period]
+        there = period_at(state, option, period)
         if there.is_open and there.lot < record.largest - record.tolerance:
             break
         period -= 1
@@ -97,18 +105,18 @@ def _latest_with_room(state: State, option: int, period: int) -> int:
 @inlined
 def postpone_surplus(state: State, option: int, first: int, end: int, component_weight: float) -> None:
     """Let the lots that serve the start periods from `first` up to `end` move later, where that pays."""
-    record = state.options[option]
+    record = option_at(state, option)
     source = lot_before(state, option, max(first, 0) + 1)
     if source < 0:
         source = lot_after(state, option, max(first, 0))
     while source < end:
         following = lot_after(state, option, source)
         best, best_target, best_quantity = -NOISE, source, 0.0
-        movable = state.option_period[option, source].lot
+        movable = period_at(state, option, source).lot
         for target in range(source + 1, following + 1):
             arrival = target - 1 + record.lead_time
             if arrival < period_count(state):
-                movable = min(movable, unneeded_stock(state.option_period[record.item, arrival]))
+                movable = min(movable, unneeded_stock(period_at(state, record.item, arrival)))
             if movable <= record.tolerance:
                 break
             if target < following and not _is_latest_start(state, option, target, movable):
@@ -135,12 +143,11 @@ def _is_latest_start(state: State, option: int, period: int, quantity: float) ->
 
     A new lot is tried only in such a period, because any earlier one would hold the same stock for longer.
     """
-    record = state.options[option]
-    if not state.option_period[option, period].is_open:
+    record = option_at(state, option)
+    if not period_at(state, option, period).is_open:
         return False
     return (
-        unneeded_stock(state.option_period[record.item, period + record.lead_time])
-        < quantity - record.tolerance
+        unneeded_stock(period_at(state, record.item, period + record.lead_time)) < quantity - record.tolerance
     )
 
 
@@ -154,13 +161,13 @@ def make_room(state: State, threshold: float) -> bool:
     place, tries = 0, params.overloads_relieved
     while place < totals.shifts and tries > 0 and totals.cost_change + totals.penalty_change > threshold:
         entry = state.undo_log[place]
-        record, vacated = state.options[entry.other], entry.source if entry.source != entry.target else -1
+        record, vacated = option_at(state, entry.other), entry.source if entry.source != entry.target else -1
         for row in range(record.first_operation, record.end_operation):
-            resource = state.operations[row].resource
-            if state.resource_period[resource, entry.target].excess > NOISE:
+            resource = operation_at(state, row).resource
+            if load_at(state, resource, entry.target).excess > NOISE:
                 tries -= 1
                 relieve_overload(state, resource, entry.target, vacated, entry.other)
-            if place == 0 and -math.inf < state.resource_period[resource, entry.source].excess < -NOISE:
+            if place == 0 and -math.inf < load_at(state, resource, entry.source).excess < -NOISE:
                 fill_free_hours(state, resource, entry.source, entry.other)
         if totals.queued > 0 and not repair_components(state, params.neighbour_component_weight):
             return False
@@ -177,21 +184,21 @@ def relieve_overload(state: State, resource: int, period: int, vacated: int, mov
     It goes to one of that item's neighbouring lots, to the period that the mover has `vacated`, or to
     another option.
     """
-    params, excess = state.params[0], state.resource_period[resource, period].excess
+    params, excess = state.params[0], load_at(state, resource, period).excess
     first = state.first_operation_on[resource]
     count = state.first_operation_on[resource + 1] - first
     best, best_option, best_other, best_target, best_quantity = -NOISE, mover, mover, period, 0.0
     place = random_below(state, count)
     for _ in range(min(count, params.neighbours_asked)):
         place = place + 1 if place + 1 < count else 0
-        operation = state.operations[first + place]
+        operation = operation_at(state, first + place)
         option = operation.option
-        here, tolerance = state.option_period[option, period], state.options[option].tolerance
+        here, tolerance = period_at(state, option, period), option_at(state, option).tolerance
         if here.lot == 0 or option == mover or not here.is_open:
             continue
         before, after = lot_before(state, option, period), lot_after(state, option, period)
         for target in (before, after, vacated if before < vacated < after else -1):
-            if target < 0 or not state.option_period[option, target].is_open:
+            if target < 0 or not period_at(state, option, target).is_open:
                 continue
             most = here.lot if target < period else postponable(state, option, period, target, False)
             if most <= tolerance:
@@ -214,7 +221,7 @@ def relieve_overload(state: State, resource: int, period: int, vacated: int, mov
                         )
                 if wanted >= most:
                     break
-        if state.options[option].option_count > 1:
+        if option_at(state, option).option_count > 1:
             cost, other, quantity = _best_other_option(state, option, period, units_in(operation, excess))
             if cost < best:
                 best, best_option, best_other, best_target, best_quantity = (
@@ -231,7 +238,7 @@ def relieve_overload(state: State, resource: int, period: int, vacated: int, mov
 def _best_other_option(state: State, option: int, period: int, overload: float) -> tuple[float, int, float]:
     """The cost, option and quantity of the cheapest shift of the overload, or of the whole lot."""
     best, best_other, best_quantity = math.inf, option, 0.0
-    lot, other = state.option_period[option, period].lot, state.options[option].next_option
+    lot, other = period_at(state, option, period).lot, option_at(state, option).next_option
     while other != option:
         for wanted in (lot, overload):
             quantity = allowed_quantity(state, option, period, other, period, wanted, True)
@@ -240,7 +247,7 @@ def _best_other_option(state: State, option: int, period: int, overload: float) 
                 best, best_other, best_quantity = cost, other, quantity
             if overload >= lot:
                 break
-        other = state.options[other].next_option
+        other = option_at(state, other).next_option
     return best, best_other, best_quantity
 
 
@@ -253,11 +260,11 @@ def fill_free_hours(state: State, resource: int, period: int, mover: int) -> boo
     place = random_below(state, count)
     for _ in range(min(count, params.neighbours_asked)):
         place = place + 1 if place + 1 < count else 0
-        option = state.operations[first + place].option
-        here = state.option_period[option, period]
+        option = operation_at(state, first + place).option
+        here = period_at(state, option, period)
         # Without a lot there, only a setup that is shared could make it pay.
         if option == mover or not (
-            here.is_open and (here.lot > 0 or state.options[option].has_shared_setups)
+            here.is_open and (here.lot > 0 or option_at(state, option).has_shared_setups)
         ):
             continue
         fits = units_that_fit(state, option, period)
@@ -266,8 +273,8 @@ def fill_free_hours(state: State, resource: int, period: int, mover: int) -> boo
                 continue
             if source < period:
                 most = postponable(state, option, source, period, True)
-            elif state.options[option].may_be_late:
-                most = state.options[option].most_added
+            elif option_at(state, option).may_be_late:
+                most = option_at(state, option).most_added
             else:  # making it earlier can then pay only by clearing an overload
                 most = units_over_capacity(state, option, source)
             quantity = allowed_quantity(state, option, source, option, period, min(most, fits), False)

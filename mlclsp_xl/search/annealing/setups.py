@@ -6,7 +6,16 @@ carried on, and is not carried in. A row of Families is paid while it has any *u
 
 from mlclsp_xl.backends.kernels import inlined, subroutine
 from mlclsp_xl.search.annealing.penalties import penalty_change
-from mlclsp_xl.search.annealing.state import Operation, Option, State, period_count
+from mlclsp_xl.search.annealing.state import (
+    Operation,
+    Option,
+    State,
+    load_at,
+    operation_at,
+    option_at,
+    period_at,
+    period_count,
+)
 
 
 @inlined
@@ -26,7 +35,7 @@ def shared_cost(state: State, record: Option, period: int, setup: int, lot: int)
     if _flips(state, record.order_row, period, lot):
         cost += lot * record.order_cost
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
+        operation = operation_at(state, row)
         change = setup if operation.keeps_setup else lot
         if _flips(state, operation.family_row, period, change):
             cost += change * operation.family_cost
@@ -42,22 +51,20 @@ def _flips(state: State, family_row: int, period: int, change: int) -> bool:
 @inlined
 def setup_for_lot(state: State, option: int, period: int, lot: int) -> int:
     """How the option's setup changes if its lot opens (1) or closes (-1), and no carry-over does."""
-    if not state.options[option].can_be_carried or period == period_count(state):
+    if not option_at(state, option).can_be_carried or period == period_count(state):
         return 0
-    is_carried = (
-        state.option_period[option, period].carried or state.option_period[option, period + 1].carried
-    )
+    is_carried = period_at(state, option, period).carried or period_at(state, option, period + 1).carried
     return 0 if is_carried else lot
 
 
 @inlined
 def setup_trial_cost(state: State, option: int, period: int, setup: int) -> float:
     """The change in cost and penalty if the option gained (1) or lost (-1) a setup, and no lot."""
-    record = state.options[option]
+    record = option_at(state, option)
     change = shared_cost(state, record, period, setup, 0)
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
-        load = state.resource_period[operation.resource, period]
+        operation = operation_at(state, row)
+        load = load_at(state, operation.resource, period)
         change += penalty_change(load, shared_hours(state, operation, period, setup, 0))
     return change
 
@@ -65,12 +72,12 @@ def setup_trial_cost(state: State, option: int, period: int, setup: int) -> floa
 @subroutine
 def update_setups(state: State, option: int, period: int) -> None:
     """Bring the option's setup and its families in line with its lot and carry-overs, and charge for it."""
-    record, totals = state.options[option], state.totals[0]
+    record, totals = option_at(state, option), state.totals[0]
     if not (record.has_shared_setups and 0 <= period < period_count(state)):
         return
-    here = state.option_period[option, period]
+    here = period_at(state, option, period)
     has_lot = here.lot > 0
-    is_needed = has_lot or state.option_period[option, period + 1].carried
+    is_needed = has_lot or period_at(state, option, period + 1).carried
     is_set_up = record.can_be_carried and is_needed and not here.carried
     setup, lot = _change(here.is_set_up, is_set_up), _change(here.is_counted, has_lot)
     if setup == 0 and lot == 0:
@@ -81,9 +88,9 @@ def update_setups(state: State, option: int, period: int) -> None:
     if record.order_row >= 0:
         state.family_users[record.order_row, period] += lot
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
+        operation = operation_at(state, row)
         load, hours = (
-            state.resource_period[operation.resource, period],
+            load_at(state, operation.resource, period),
             shared_hours(state, operation, period, setup, lot),
         )
         totals.penalty_change += penalty_change(load, hours)
@@ -97,12 +104,12 @@ def update_setups(state: State, option: int, period: int) -> None:
 @inlined
 def toggle_carry_over(state: State, option: int, period: int) -> None:
     """Only the flag and the resources' states. The setups of this period and the one before must follow."""
-    record, here = state.options[option], state.option_period[option, period]
+    record, here = option_at(state, option), period_at(state, option, period)
     here.carried = not here.carried
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
+        operation = operation_at(state, row)
         if operation.keeps_setup:
-            state.resource_period[operation.resource, period].set_up_for = option if here.carried else -1
+            load_at(state, operation.resource, period).set_up_for = option if here.carried else -1
 
 
 @inlined

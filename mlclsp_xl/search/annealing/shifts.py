@@ -10,7 +10,17 @@ from mlclsp_xl.search.annealing.costs import lateness_change, lot_setup_cost, ow
 from mlclsp_xl.search.annealing.penalties import penalty_change
 from mlclsp_xl.search.annealing.quantities import allowed_quantity, lot_hours, postponable
 from mlclsp_xl.search.annealing.setups import toggle_carry_over, update_setups
-from mlclsp_xl.search.annealing.state import State, dummy_period, item_count, period_count
+from mlclsp_xl.search.annealing.state import (
+    State,
+    dummy_period,
+    item_count,
+    link_at,
+    load_at,
+    operation_at,
+    option_at,
+    period_at,
+    period_count,
+)
 
 
 @inlined
@@ -20,12 +30,12 @@ def try_shift(
     """Shift the nearest quantity that the lot rules allow, unless the item would then run short."""
     if min(source, target) < 0 or (source == target and option == other):
         return False
-    if not state.option_period[other, target].is_open:
+    if not period_at(state, other, target).is_open:
         return False
     quantity = allowed_quantity(state, option, source, other, target, wanted, round_up)
     if quantity <= 0:
         return False
-    tolerance = state.options[option].tolerance
+    tolerance = option_at(state, option).tolerance
     if target > source and quantity > postponable(state, option, source, target, False) + tolerance:
         return False
     return shift(state, option, source, other, target, quantity)
@@ -37,10 +47,10 @@ def shift(state: State, option: int, source: int, other: int, target: int, quant
 
     `other` is the option that takes the quantity, and mostly the same.
     """
-    record, totals = state.options[option], state.totals[0]
+    record, totals = option_at(state, option), state.totals[0]
     if quantity <= 0 or totals.shifts == len(state.undo_log):
         return False
-    giver, taker = state.option_period[option, source], state.option_period[other, target]
+    giver, taker = period_at(state, option, source), period_at(state, other, target)
     entry = state.undo_log[totals.shifts]
     entry.option, entry.source, entry.other, entry.target = option, source, other, target
     entry.quantity, entry.source_lot, entry.target_lot = quantity, giver.lot, taker.lot
@@ -51,10 +61,10 @@ def shift(state: State, option: int, source: int, other: int, target: int, quant
     totals.penalty_change += freed + _add_load(state, other, target, quantity, 1.0, taker.lot == 0)
     first, end = min(source, target), max(source, target)
     for row in range(record.first_component, record.end_component):
-        link = state.bom[row]
+        link = link_at(state, row)
         if first < end:
             _queue_for_repair(state, link.item, first, end)
-        if state.options[link.item].may_be_late:
+        if option_at(state, link.item).may_be_late:
             gain = link.quantity * (quantity if target > source else -quantity)
             totals.cost_change += lateness_change(state, link.item, first, end, gain)
     _move_stock(state, record.item, source, target, quantity)
@@ -67,12 +77,12 @@ def shift(state: State, option: int, source: int, other: int, target: int, quant
 def set_carried(state: State, option: int, period: int, carried: bool) -> None:
     """Make or release a carry-over, and log that. Does nothing once the log is full."""
     totals = state.totals[0]
-    if state.option_period[option, period].carried == carried or totals.shifts == len(state.undo_log):
+    if period_at(state, option, period).carried == carried or totals.shifts == len(state.undo_log):
         return
     entry = state.undo_log[totals.shifts]
     entry.option, entry.source, entry.other, entry.target = option, period, option, period
     entry.quantity = 0.0
-    entry.source_lot = entry.target_lot = state.option_period[option, period].lot
+    entry.source_lot = entry.target_lot = period_at(state, option, period).lot
     totals.shifts += 1
     toggle_carry_over(state, option, period)
     for each in (period - 1, period):
@@ -92,14 +102,14 @@ def undo(state: State) -> None:
     """Take back every change since the last commit."""
     totals = state.totals[0]
     for place in range(totals.queued):
-        state.options[state.repair_queue[place]].repair_from = -1
+        option_at(state, state.repair_queue[place]).repair_from = -1
     for place in range(totals.shifts - 1, -1, -1):
         entry = state.undo_log[place]
         quantity = entry.quantity
         if quantity > 0:
-            state.option_period[entry.option, entry.source].lot = entry.source_lot
-            state.option_period[entry.other, entry.target].lot = entry.target_lot
-            _move_stock(state, state.options[entry.option].item, entry.target, entry.source, quantity)
+            period_at(state, entry.option, entry.source).lot = entry.source_lot
+            period_at(state, entry.other, entry.target).lot = entry.target_lot
+            _move_stock(state, option_at(state, entry.option).item, entry.target, entry.source, quantity)
             _add_load(state, entry.other, entry.target, quantity, -1.0, entry.target_lot == 0)
             _add_load(state, entry.option, entry.source, quantity, 1.0, entry.source_lot == quantity)
     if totals.has_shared_setups:
@@ -131,11 +141,11 @@ def _undo_setups(state: State) -> None:
 @inlined
 def add_production(state: State, option: int, period: int, quantity: float) -> None:
     """Make more in a period, with nothing logged or repaired."""
-    here = state.option_period[option, period]
+    here = period_at(state, option, period)
     _add_load(state, option, period, quantity, 1.0, here.lot == 0)
     here.lot += quantity
-    _move_stock(state, state.options[option].item, dummy_period(state), period, quantity)
-    if state.options[option].has_shared_setups:
+    _move_stock(state, option_at(state, option).item, dummy_period(state), period, quantity)
+    if option_at(state, option).has_shared_setups:
         update_setups(state, option, period)
 
 
@@ -152,9 +162,9 @@ def add_plan(state: State, lots: Matrix, carried: Mask) -> None:
                 set_carried(state, option, period, True)
                 totals.shifts = 0
     for option in range(len(state.options)):
-        record = state.options[option]
+        record = option_at(state, option)
         for period in range(periods):
-            here = state.option_period[option, period]
+            here = period_at(state, option, period)
             totals.cost += here.unit_cost * here.lot + lot_setup_cost(record, here.lot > 0)
         if record.may_be_late and option < item_count(state):
             totals.cost += total_lateness(state, option, 0, 0, 0.0)
@@ -167,11 +177,11 @@ def _add_load(state: State, option: int, period: int, quantity: float, sign: flo
 
     Returns the change in penalty.
     """
-    record, change = state.options[option], 0.0
+    record, change = option_at(state, option), 0.0
     for row in range(record.first_operation, record.end_operation):
-        operation = state.operations[row]
+        operation = operation_at(state, row)
         load, hours = (
-            state.resource_period[operation.resource, period],
+            load_at(state, operation.resource, period),
             sign * lot_hours(operation, quantity, whole),
         )
         change += penalty_change(load, hours)
@@ -182,21 +192,21 @@ def _add_load(state: State, option: int, period: int, quantity: float, sign: flo
 @inlined
 def _move_stock(state: State, item: int, source: int, target: int, quantity: float) -> None:
     """Between the two periods, the item's stock changes one way and its components' the other."""
-    record = state.options[item]
+    record = option_at(state, item)
     first, end = min(source, target), max(source, target)
     gain = quantity if target < source else -quantity
     for period in range(first + record.lead_time, min(end + record.lead_time, period_count(state))):
-        state.option_period[item, period].free_stock += gain
+        period_at(state, item, period).free_stock += gain
     for row in range(record.first_component, record.end_component):
-        link = state.bom[row]
+        link = link_at(state, row)
         for period in range(first, end):
-            state.option_period[link.item, period].free_stock -= gain * link.quantity
+            period_at(state, link.item, period).free_stock -= gain * link.quantity
 
 
 @inlined
 def _queue_for_repair(state: State, item: int, first: int, end: int) -> None:
     """The queue stays sorted, so that an item is repaired only after all its parents."""
-    record, totals = state.options[item], state.totals[0]
+    record, totals = option_at(state, item), state.totals[0]
     if record.repair_from >= 0:
         record.repair_from, record.repair_to = min(record.repair_from, first), max(record.repair_to, end)
         return

@@ -9,7 +9,7 @@ everything: a shift from it adds production, and a shift to it drops production.
 
 from typing import NamedTuple
 
-from mlclsp_xl.backends.kernels import inlined
+from mlclsp_xl.backends.kernels import inlined, unsigned
 from mlclsp_xl.backends.records import Records
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix
 from mlclsp_xl.search.params import MoveParams
@@ -155,6 +155,31 @@ class Snapshot(NamedTuple):
 # Knuth's 64-bit linear congruential generator, of which the highest 40 bits are used.
 _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
 _LOW_BITS, _HIGH_RANGE = 24, 2**40
+
+
+@inlined
+def option_at(state: State, option: int) -> Option:
+    return state.options[unsigned(option)]
+
+
+@inlined
+def period_at(state: State, option: int, period: int) -> OptionPeriod:
+    return state.option_period[unsigned(option), unsigned(period)]
+
+
+@inlined
+def load_at(state: State, resource: int, period: int) -> ResourcePeriod:
+    return state.resource_period[unsigned(resource), unsigned(period)]
+
+
+@inlined
+def operation_at(state: State, row: int) -> Operation:
+    return state.operations[unsigned(row)]
+
+
+@inlined
+def link_at(state: State, row: int) -> BomLink:
+    return state.bom[unsigned(row)]
 
 
 @inlined
