@@ -28,18 +28,19 @@ def attributes(tree):
 def test_setup_times_are_read_once_for_each_engine():
     assert {name for name, tree in TREES.items() if "setup_time" in attributes(tree)} == {
         "model/checker.py",
-        "model/rules.py",
-        "bounds/lagrangean/priced_rows.py",
-        "search/milp/formulation.py",
+        "model/rules.py",  # those that each lot takes, for the bounds and the MILP
+        "model/setup_rows.py",  # those that are decisions of their own, for both
+        "search/milp/family_lp.py",
+        "search/annealing/population.py",  # only as a scale
         "search/annealing/loading.py",  # it only copies them, for
         "search/annealing/quantities.py",
     }
 
 
 def test_the_checker_uses_nothing_that_the_engines_derive():
-    checker = TREES["model/checker.py"]
+    checker = ast.Module([*TREES["model/checker.py"].body, *TREES["model/checker_setups.py"].body], [])
     imported = {node.module.rpartition(".")[2] for node in nodes(checker, ast.ImportFrom)}
-    assert imported.isdisjoint({"rules", "netting", "explosion", "variants"})
+    assert imported.isdisjoint({"rules", "netting", "explosion", "variants", "setup_rows"})
     assert attributes(checker).isdisjoint(
         {"stock_floor", "fixed_lots", "lot_range", "earliest_arrival", "setups"}
     )

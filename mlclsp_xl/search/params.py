@@ -262,10 +262,11 @@ class FamilySearchParams:
     lead: float = 3  # temperatures by which the best plan must be cheaper, for a run to go on from it
     memory: float = 0.7  # what is left of a move's known setback after one accepted move in its period
     reach: float = 0.6  # how much an accepted move counts for that one period further off
-    # How often each kind of move is drawn. One setup opens or closes: alone; against another on its resource;
-    # with its relatives in the BOM. It goes to the next period: alone; against another; with its relatives;
-    # against another, with the relatives of both.
-    move_shares: tuple[float, ...] = (3, 2, 1, 2, 2, 1, 1)
+    pivots_kept: int = 15  # of rejected trials; going back to the accepted basis costs as much as many more
+    # How often a move opens or closes a setup, and how often it moves one to the next period:
+    # alone, against a rival on its resource, with its relatives in the BOM, and with both.
+    flip_shares: tuple[float, ...] = (3, 2, 1, 0.5)
+    shift_shares: tuple[float, ...] = (2, 2, 1, 1)
     relatives_taken: float = 0.7
 
 
@@ -296,7 +297,9 @@ class SearchWork:
     column: float = 2e-8
     row: float = 1e-5
     pivot_row: float = 4e-8
-    resolve_row: float = 1.5e-6  # of an LP that starts from its last basis
+    family_lp: float = 3e-4
+    resolve_row: float = 5e-7  # of an LP that goes on from its last basis
+    restart_row: float = 1.3e-6  # and on top, of one that goes back to an earlier basis
     family_move: float = 3e-5
     milp: float = 0.01
     node_row: float = 1e-5

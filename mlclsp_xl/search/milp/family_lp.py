@@ -76,20 +76,22 @@ class FamilyLp:
         require(status, "take the families' LP")
         self._paid = ~plan.family_setups  # so that all is set at the first solve
         self._basis: Any = None
-        self._is_at_basis = False
+        self._pivots_away = 0  # from that basis
 
     def solve(self, paid: Mask, cutoff: float, budget: Budget) -> float:
         """The least cost with these setups; or, if that passes the cutoff, a lower bound that does too."""
         highs, work = self._highs, self._milp.params.work
         self._set(paid)
-        if self._basis is not None and not self._is_at_basis:
+        if self._basis is not None and self._pivots_away > self._milp.params.families.pivots_kept:
             require(highs.setBasis(self._basis), "go back to a basis")
-        self._is_at_basis = False
+            budget.spend(highs.getNumRow() * work.restart_row)
+            self._pivots_away = 0
         fixed = self._constant + float(self._families.setup_cost @ paid.sum(axis=1))
         set_options(highs, {"objective_bound": cutoff - fixed})
         has_run = succeeded(highs.run(), "solve the families' LP")
         pivots = max(highs.getInfo().simplex_iteration_count, 0)
-        budget.spend(highs.getNumRow() * (work.resolve_row + work.pivot_row * pivots))
+        self._pivots_away += pivots
+        budget.spend(work.family_lp + highs.getNumRow() * (work.resolve_row + work.pivot_row * pivots))
         status = highs.getModelStatus()
         if has_run and status == highspy.HighsModelStatus.kOptimal:
             return fixed + highs.getObjectiveValue()
@@ -99,7 +101,7 @@ class FamilyLp:
 
     def keep(self) -> Plan:
         """Make the last solve the start of the next ones, and return its plan."""
-        self._basis, self._is_at_basis = self._highs.getBasis(), True
+        self._basis, self._pivots_away = self._highs.getBasis(), 0
         values = np.zeros(self._milp.size)
         values[self._columns] = self._highs.getSolution().col_value
         lots = self._milp.plan_of(values, values[self._milp.lot] > NOISE).option_lots

@@ -13,18 +13,15 @@ import math
 import numpy as np
 
 from mlclsp_xl.model import rules
-from mlclsp_xl.model.arrays import Indices, Mask
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan
-from mlclsp_xl.model.explosion import exploded
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import NOISE
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.milp.family_lp import FamilyLp
+from mlclsp_xl.search.milp.family_moves import FamilyMoves
 from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.params import FamilySearchParams
-
-Cells = list[tuple[int, int]]  # rows of Families and periods
 
 
 def suits_family_search(problem: ProblemData, params: FamilySearchParams) -> bool:
@@ -41,7 +38,7 @@ def search_families(
 ) -> None:
     """From a plan that keeps every rule, for the whole budget."""
     params, lp = milp.params.families, FamilyLp(milp, start)
-    moves = _Moves(milp.problem, params, random)
+    moves = FamilyMoves(milp.problem, params, random)
     paid = start.family_setups
     leader: CheckedPlan | None = start
     cost = lp.solve(paid, math.inf, budget)
@@ -86,64 +83,3 @@ def search_families(
         changes_near += params.reach ** np.abs(np.arange(len(changes_near)) - period)
         if cost < best.cost * (1 - NOISE):
             best.offer_rounded(plan)
-
-
-class _Moves:
-    """Each move is a list of setups that are to be paid if they are not, and the reverse."""
-
-    def __init__(self, problem: ProblemData, params: FamilySearchParams, random: np.random.Generator) -> None:
-        self._params, self._random = params, random
-        resource = problem.family_setups.resource
-        self._rivals = resource[:, None] == resource
-        self._relatives = _relatives(problem)
-        self._shares = np.cumsum(params.move_shares)
-
-    def draw(self, paid: Mask) -> Cells:
-        """Empty if the draw is no move."""
-        random = self._random
-        kind, row, period, step = random.random(4)
-        kind = np.searchsorted(self._shares, kind * self._shares[-1])
-        row, period = int(row * paid.shape[0]), int(period * paid.shape[1])
-        alike = paid[:, period] == paid[row, period]
-        if kind == 0:
-            return [(row, period)]
-        if kind == 1:
-            return [(each, period) for each in self._with_one(row, self._rivals[row] & ~alike)]
-        if kind == 2:
-            return [(each, period) for each in self._with_some(row, self._relatives[row] & alike)]
-        other = period + (1 if step < 0.5 else -1)
-        if not 0 <= other < paid.shape[1] or paid[row, period] == paid[row, other]:
-            return []
-        differs = paid[:, period] != paid[:, other]
-        if kind == 3:
-            rows = [row]
-        elif kind == 4:
-            rows = self._with_one(row, self._rivals[row] & differs & ~alike)
-        elif kind == 5:
-            rows = self._with_some(row, self._relatives[row] & differs & alike)
-        else:
-            rows = self._with_one(row, self._rivals[row] & differs & ~alike)
-            if rows:
-                near = self._relatives[rows[0]] & alike | self._relatives[rows[1]] & ~alike
-                rows = sorted({*rows, *self._with_some(row, near & differs)})
-        return [(each, when) for each in rows for when in (period, other)]
-
-    def _with_one(self, row: int, others: Mask) -> list[int]:
-        choices = np.flatnonzero(others)
-        return [row, int(choices[self._random.integers(len(choices))])] if len(choices) else []
-
-    def _with_some(self, row: int, others: Mask) -> list[int]:
-        chosen = others & (self._random.random(len(others)) < self._params.relatives_taken)
-        return [row, *np.flatnonzero(chosen).tolist()]
-
-
-def _relatives(problem: ProblemData) -> Mask:
-    """For each two rows of Families, whether a member of one goes into a member of the other."""
-    row, option = rules.family_members(problem)
-    item: Indices = problem.options.item[option]
-    related = np.zeros((len(problem.family_setups.family),) * 2, bool)
-    for each in range(len(related)):
-        is_member = np.isin(np.arange(len(problem.items)), item[row == each])
-        is_below = (exploded(problem, np.where(is_member, 1.0, 0.0)) > 0) & ~is_member
-        related[each, row[is_below[item]]] = True
-    return related | related.T
