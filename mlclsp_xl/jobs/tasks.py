@@ -55,7 +55,7 @@ def compile_once(say: Callable[[str], None]) -> None:
     from mlclsp_xl import solve
 
     if not solve.kernels_ready():
-        say("Compiling the solver. This takes about a minute, after an install or an upgrade only.")
+        say("Compiling the solver. This takes a minute or two, after an install or an upgrade only.")
         solve.compile_kernels()
 
 
