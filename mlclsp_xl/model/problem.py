@@ -47,6 +47,11 @@ class Routing(NamedTuple):
     setup_time: Vector
     unit_time: Vector
 
+    @property
+    def item(self) -> Indices:
+        """The name of `option` in the first release. It is the item only where no item has several."""
+        return self.option
+
 
 class FamilySetups(NamedTuple):
     """The rows of Families: one entry per family and resource, with no repeated pair."""
