@@ -21,7 +21,7 @@ from mlclsp_xl.model.result import Bounds, OnProgress, Prices, Progress, Result,
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.search.carry_overs import with_best_carry_overs
-from mlclsp_xl.search.construction.first_plans import lot_for_lot
+from mlclsp_xl.search.construction.first_plans import lot_for_lot, with_greedy_carry_overs
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.params import DEFAULT_PARAMS, SearchParams
 from mlclsp_xl.search.shortages.causes import shortages_of
@@ -60,7 +60,11 @@ def plan(
     budget = _budget(problem.settings.time_limit if time_limit is None else time_limit, effort, stop)
     best = Incumbent(problem, trace.record)
     with step("Lot-for-lot" if start is None else "The earlier plan and lot-for-lot"):
-        start = start and with_best_carry_overs(problem, start)
+        if start is not None:
+            start = with_best_carry_overs(
+                problem, start, budget.part(params.strategy.start_share * budget.left)
+            )
+            start = with_greedy_carry_overs(problem, start)
         earlier = None if start is None else best.offer(check_plan(problem, start))
         baseline = best.offer(lot_for_lot(problem))
     bounds = search(best, budget, params, earlier, start_prices)

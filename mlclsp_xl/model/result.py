@@ -178,7 +178,7 @@ class Result:
     lower_bound: float | None  # the best proved by any means; None unless the plan keeps every rule
     lot_for_lot: CheckedPlan  # MRP's plan under the same rules, blind to capacity
     shortages: tuple[Shortage, ...]
-    extra_hours: tuple[ExtraHours, ...]  # added to Capacity, they remove the shortages that hours cause
+    extra_hours: tuple[ExtraHours, ...]  # added to Capacity, they serve all demand that may not wait
     notes: tuple[Note, ...]  # the input's notes, then every sentence on the plan, its shortages included
     trace: tuple[Progress, ...]
     seconds: float

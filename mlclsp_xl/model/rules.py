@@ -90,6 +90,12 @@ def can_be_carried(problem: ProblemData) -> Mask:
     return np.isin(np.arange(len(problem.options.item)), routing.option[problem.carry_over[routing.resource]])
 
 
+def setup_decisions(problem: ProblemData) -> int:
+    """How many a MILP has: each lot's, each carry-over's with its setup, and each family's."""
+    runs = len(problem.options.item) + 2 * can_be_carried(problem).sum() + len(problem.family_setups.family)
+    return int(runs) * len(problem.periods)
+
+
 def starts_set_up(problem: ProblemData) -> Mask:
     """The options that can be carried into the first period."""
     option, resource = problem.routing.option, problem.routing.resource

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from mlclsp_xl.backends.highs import new_highs, succeeded
 from mlclsp_xl.model import rules
+from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.setup_rows import Entries, SetupRows
@@ -20,8 +21,8 @@ _SAME_COST = 1e-7  # of the dearest, for each setup: of equally cheap choices, t
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_max_nodes": 1000}  # a count of nodes gives the same plan every time
 
 
-def with_best_carry_overs(problem: ProblemData, plan: Plan) -> Plan:
-    """A plan whose carry-overs are chosen already stays as it is."""
+def with_best_carry_overs(problem: ProblemData, plan: Plan, budget: Budget | None = None) -> Plan:
+    """A plan that has its carry-overs stays as it is. So does one for which the `budget` is too short."""
     if plan.carried is not None or not rules.can_be_carried(problem).any():
         return plan
     setups, lots, periods = SetupRows(problem), np.asarray(plan.option_lots), len(problem.periods)
@@ -48,6 +49,8 @@ def with_best_carry_overs(problem: ProblemData, plan: Plan) -> Plan:
     integer[setups.decisions] = 1
 
     highs: Any = new_highs(_OPTIONS)
+    if budget is not None:
+        highs.cbMipInterrupt += lambda event: event.interrupt(budget.expired)
     status = highs.passModel(
         *(len(cost), rows + slots, matrix.nnz, 1, 1, 0.0, cost, np.zeros(len(cost)), upper),
         *(np.concatenate([needed, -free]), np.full(rows + slots, np.inf)),

@@ -10,6 +10,7 @@ from mlclsp_xl.bounds.lp_bound import DualSolution, solve_bounds
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.result import Bounds, Prices
+from mlclsp_xl.model.rules import setup_decisions
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.search.construction.first_plans import bare_minimum, lot_for_lot, priced_plan
 from mlclsp_xl.search.incumbent import Incumbent
@@ -98,7 +99,7 @@ class DualSearch:
         else:
             rate, share = params.branching_size_per_second, params.branching_share
         largest = min(max(rate * self._limit, params.least_branching_size), params.medium_size)
-        return share if self._problem.demand.size <= largest else 0.0
+        return share if setup_decisions(self._problem) <= largest else 0.0
 
     def _solve(self, best: Incumbent, budget: Budget, tolerance: float, start: Prices | None) -> DualSolution:
         dual = solve_bounds(

@@ -15,6 +15,7 @@ from mlclsp_xl.bounds.params import DEFAULT_BOUND_PARAMS, BoundParams
 class StrategyParams:
     """How a run shares out its time. A share is of the whole limit unless it says otherwise."""
 
+    start_share: float = 0.3  # at most, for the carry-overs of an earlier plan
     first_prices_share: float = 0.1
     first_prices_tolerance: float = 1e-3
     # For each first plan: the share of the LP's fractional setups that counts as paid already.
@@ -33,7 +34,7 @@ class StrategyParams:
     shared_setups_tolerance: float = 3e-4  # their many rows make the last digits slow
     rough_prices: float = 1.002  # if the bound rises by this factor, the first plans are built again
     capacitated_share: float = 0.35
-    # Branch and cut gets a share of the time left, but only if size ≤ a size per second × the time limit.
+    # Branch and cut gets a share of the time left, but only if its setups ≤ a size per second × the limit.
     branching_share: float = 0.8
     branching_size_per_second: float = 70
     modest_gap: float = 0.04  # within it, hours bind little and cuts take hold quickly
@@ -274,6 +275,7 @@ class FamilySearchParams:
 class ShortageParams:
     """The search for a runnable plan where none keeps every rule. Shares are of the time left."""
 
+    in_time_share: float = 0.3  # for a plan that gives up only what MRP cannot supply
     runnable_share: float = 0.6
     unlimited_hours_share: float = 0.4  # the rest is for the extra hours
     soft_demand_share: float = 0.4

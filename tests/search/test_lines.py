@@ -119,3 +119,34 @@ def test_a_firm_lot_that_fits_only_if_it_is_carried_is_kept():
     assert (result.status, result.plan.lots.tolist()) == ("infeasible", [[0, 10, 10]])
     assert [(shortage.quantity, shortage.cause) for shortage in result.shortages] == [(20, "hours")]
     assert sum(extra.hours for extra in result.extra_hours) == 20
+
+
+def test_an_option_that_a_firm_lot_shuts_out_is_no_reason_to_blame_the_cost():
+    problem = ProblemData.from_arrays(
+        [[20]],
+        options=[(0, 0, 0), (0, 0, 0)],
+        routing=[(0, 0, 0, 1), (1, 1, 0, 1)],
+        capacity=[[50], [10]],
+        late_cost=5,
+        firm_lots=[[0], [20]],
+    )
+    result = solve.plan(problem, effort=1)
+    assert [(shortage.quantity, shortage.cause) for shortage in result.shortages] == [(10, "hours")]
+
+
+def test_demand_in_a_frozen_period_is_all_that_is_given_up():
+    problem = lines_plant_and_plan(20, 10, 0)[0]
+    demand = problem.demand.copy()
+    demand[0, 0] = 7
+    floors = np.where(problem.level == 0, 20.0, 0.0)
+    problem = replace(problem, demand=demand, frozen_periods=1, safety_stock=floors, lot_multiple=floors / 2)
+    result = solve.plan(replace(problem, capacity=1.3 * problem.capacity), effort=1)
+    assert [tuple(shortage) for shortage in result.shortages] == [(0, 0, 7, "frozen period")]
+    assert (result.plan.breaches.keys(), result.extra_hours) == ({"demand"}, ())
+
+
+def test_a_start_whose_carry_overs_there_is_no_time_to_choose_still_gets_some():
+    problem, level = lines_plant_and_plan(30, 10, 0)
+    result = solve.plan(problem, start=level, stop=lambda: True)
+    assert result.plan.feasible
+    assert result.plan.carried.any()

@@ -69,6 +69,16 @@ def _cheapest_options(problem: ProblemData, setup_cost: Matrix, unit_cost: Matri
     return chosen
 
 
+def with_greedy_carry_overs(problem: ProblemData, plan: Plan) -> Plan:
+    """Quick, but blind to the hours. A plan that has its carry-overs stays as it is."""
+    if plan.carried is not None or not problem.carry_over.any():
+        return plan
+    state = new_state(problem)
+    load(state, problem, snapshot_of(problem, plan))
+    carry_greedily(state)
+    return plan_of(problem, take_snapshot(state))
+
+
 def runnable_part(problem: ProblemData, plan: Plan, *, catch_up: bool = False) -> CheckedPlan:
     """The plan, cut to what the plant's hours and components allow; to `catch_up`, put off instead.
 

@@ -11,6 +11,7 @@ from mlclsp_xl.model.explosion import exploded
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Cause, Shortage
+from mlclsp_xl.model.rules import open_periods
 from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.model.variants import without_capacity
 from mlclsp_xl.search.construction.first_plans import lot_for_lot, runnable_part
@@ -53,10 +54,12 @@ def _causes_of_waiting(plan: CheckedPlan) -> np.ndarray:
     missing = np.where(problem.may_be_late, plan.unmet.sum(axis=1), 0.0)
     item, needed = problem.options.item, exploded(problem, missing)
     alone = check_plan(problem, Plan(np.where(np.arange(len(problem.periods)) == 0, needed[item, None], 0.0)))
-    free = plan.free_hours[:, problem.frozen_periods :].sum(axis=1)
-    full = (alone.setup_hours + alone.run_hours)[:, 0] > free
-    has_room = np.ones(len(item), bool)
-    has_room[routing.option[full[routing.resource]]] = False
+    hours = (alone.setup_hours + alone.run_hours)[routing.resource, 0]
+    may_run = open_periods(problem) | (problem.fixed_lots > 0)
+    ever_runs = np.asarray(may_run.any(axis=1))
+    free = np.where(may_run[routing.option], plan.free_hours[routing.resource], 0.0).sum(axis=1)
+    has_room = ever_runs | ~problem.by_item(ever_runs)[item]
+    has_room[routing.option[(hours > free) & ever_runs[routing.option]]] = False
     blocked = ~problem.by_item(has_room)
     for _ in range(problem.level.max()):
         np.logical_or.at(blocked, bom.parent, blocked[bom.component])
@@ -85,9 +88,9 @@ def _liftings(problem: ProblemData) -> Iterator[tuple[Cause, ProblemData]]:
     if problem.lot_range[0].any() or np.isfinite(problem.max_lot).any():
         problem = replace(problem, min_lot=none, lot_multiple=none, max_lot=none + np.inf)
         yield "lot rule", problem
-    open_periods = np.arange(len(problem.periods)) >= problem.frozen_periods
-    if not np.isnan(problem.firm_lots[:, open_periods]).all():
-        problem = replace(problem, firm_lots=np.where(open_periods, np.nan, problem.firm_lots))
+    not_frozen = np.arange(len(problem.periods)) >= problem.frozen_periods
+    if not np.isnan(problem.firm_lots[:, not_frozen]).all():
+        problem = replace(problem, firm_lots=np.where(not_frozen, np.nan, problem.firm_lots))
         yield "firm lot", problem
     if problem.frozen_periods:
         yield (

@@ -1,6 +1,6 @@
 """The course of a run that has found no plan.
 
-1. Find the runnable plan that gives up least.
+1. Find the runnable plan that gives up least. Often it need give up only what MRP cannot supply either.
 2. Find the same with unlimited hours. What is short even then has another cause than hours.
 3. Find few extra hours that would do as much as unlimited ones.
 """
@@ -24,7 +24,7 @@ from mlclsp_xl.model.violations import Rule
 from mlclsp_xl.search.construction.first_plans import lot_for_lot
 from mlclsp_xl.search.params import SearchParams
 from mlclsp_xl.search.shortages.causes import shortages_of
-from mlclsp_xl.search.shortages.runnable_plan import best_runnable_plan, concessions
+from mlclsp_xl.search.shortages.runnable_plan import best_runnable_plan, concessions, first_runnable_plan
 from mlclsp_xl.search.shortages.stand_ins import reduced_problem, search_stand_in
 
 _HUNDREDTHS = 100  # extra hours are rounded up to these
@@ -43,6 +43,10 @@ def diagnose(problem: ProblemData, tried: list[Plan], budget: Budget, params: Se
         plan = best_runnable_plan(problem, tried, budget, params)
         return Diagnosis(plan, shortages_of(plan, plan), ())
     unlimited = lot_for_lot(without_capacity(problem))
+    if not (unlimited.feasible or budget.expired):
+        in_time = _delivering(first_runnable_plan(unlimited.problem, [], budget), problem)
+        part = budget.part(shares.in_time_share * budget.left)
+        tried = [*tried, *search_stand_in("what MRP can supply", in_time, lot_for_lot(in_time), part, params)]
     plan = best_runnable_plan(problem, tried, budget.part(shares.runnable_share * budget.left), params)
     if plan.feasible:
         return Diagnosis(plan, shortages_of(plan), ())
@@ -57,6 +61,11 @@ def diagnose(problem: ProblemData, tried: list[Plan], budget: Budget, params: Se
     return Diagnosis(plan, shortages_of(plan, unlimited if extra else plan, hours_help=bool(extra)), extra)
 
 
+def _delivering(unlimited: CheckedPlan, given: ProblemData) -> ProblemData:
+    """The `given` problem, asking only for what this plan delivers with unlimited hours."""
+    return replace(reduced_problem(unlimited), routing=given.routing, family_setups=given.family_setups)
+
+
 def _fewest_extra_hours(
     given: ProblemData, unlimited: CheckedPlan, budget: Budget, params: SearchParams
 ) -> Matrix:
@@ -64,7 +73,7 @@ def _fewest_extra_hours(
 
     They are the overtime of a stand-in in which overtime has no limit, and dwarfs every other cost.
     """
-    problem = replace(reduced_problem(unlimited), routing=given.routing, family_setups=given.family_setups)
+    problem = _delivering(unlimited, given)
     has_no_limit = np.isinf(problem.overtime_limit)
     one_setup_each = rules.setup_hours(problem, np.ones((len(problem.options.item), 1)))
     all_hours = rules.run_hours(problem, unlimited.option_lots).sum() + one_setup_each.sum()

@@ -22,7 +22,12 @@ from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.milp.subproblem import solve_subproblem
 from mlclsp_xl.search.params import SearchParams
 from mlclsp_xl.search.rounding import rounded_plan
-from mlclsp_xl.search.shortages.stand_ins import reduced_problem, search_stand_in, with_soft_demand
+from mlclsp_xl.search.shortages.stand_ins import (
+    catching_up,
+    reduced_problem,
+    search_stand_in,
+    with_soft_demand,
+)
 
 _CONCESSIONS = (Rule.FIRM_LOT, Rule.DEMAND, Rule.SAFETY_STOCK)
 _LOT_RULES = {Rule.MIN_LOT, Rule.MAX_LOT, Rule.LOT_MULTIPLE}
@@ -39,11 +44,7 @@ def best_runnable_plan(
 ) -> CheckedPlan:
     """The best that is found, starting from plans that were `tried`."""
     seconds, own = budget.left, params.shortages
-    with step("First runnable plan"):
-        candidates: list[Plan] = [lot_for_lot(problem), *tried]
-        if problem.may_be_late.any() and not budget.stopped():
-            candidates.append(bare_minimum(problem))
-        plan = _best_of(check_plan(problem, Plan(np.zeros(problem.option_shape))), candidates)
+    plan = first_runnable_plan(problem, tried, budget)
     if not params.bounds.is_tiny(problem) and Rule.DEMAND in plan.breaches and not budget.expired:
         soft, part = with_soft_demand(plan, own), budget.part(own.soft_demand_share * seconds)
         plan = _best_of(plan, search_stand_in("with soft demand", soft, plan, part, params))
@@ -56,6 +57,17 @@ def best_runnable_plan(
     if budget.stopped():
         return plan
     return _best_of(plan, search_stand_in("what can run", reduced_problem(plan), plan, budget, params))
+
+
+@step("First runnable plan")
+def first_runnable_plan(problem: ProblemData, tried: list[Plan], budget: Budget) -> CheckedPlan:
+    """The best of those that were `tried` and of MRP's, once they are cut to what can run."""
+    candidates: list[Plan] = [lot_for_lot(problem), *tried]
+    if not budget.stopped():
+        candidates.append(catching_up(problem))
+    if problem.may_be_late.any() and not budget.stopped():
+        candidates.append(bare_minimum(problem))
+    return _best_of(check_plan(problem, Plan(np.zeros(problem.option_shape))), candidates)
 
 
 def _best_of(plan: CheckedPlan, candidates: list[Plan]) -> CheckedPlan:
