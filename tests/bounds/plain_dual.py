@@ -30,26 +30,38 @@ def papers_dual(problem, prices):
 
 
 def general_dual(problem, prices):
-    quantity, setup_time, unit_time = _dense(problem)
-    target, spare, most, behind = _targets(problem, quantity)
-    firm, holding = np.nan_to_num(problem.firm_lots), problem.holding_cost[:, None]
+    _, setup_time, unit_time = _dense(problem)
+    firm = np.nan_to_num(problem.firm_lots)
+    setup = problem.setup_cost[:, None] + setup_time @ prices.capacity
+    unit = unit_time @ prices.capacity
+    total = (setup * (firm > 0) + unit * firm).sum()
+    return total + without_firm_lots(problem, prices, setup[:, None], unit[:, None])
+
+
+def without_firm_lots(problem, prices, setup, unit, ahead=0.0, behind=0.0):
+    """The general form, less the firm lots' setups and hours.
+
+    `setup` and `unit` are a lot's charges by item, option and period. `ahead` and `behind` add to e and z.
+    """
+    quantity = _dense(problem)[0]
+    target, spare, most, may_fall_behind = targets(problem)
+    holding = problem.holding_cost[:, None]
     late = np.zeros(problem.shape) if prices.late is None else prices.late
-    both = prices.item + late
-    total = problem.setup_cost @ (firm > 0).sum(axis=1)
-    total += (holding * problem.stock_floor + (holding - both) * spare).sum()
-    total -= _hours_worth(problem, prices, problem.capacity - setup_time.T @ (firm > 0) - unit_time.T @ firm)
+    both, kept = prices.item + late, holding - prices.item
+    ahead, behind = ahead - quantity @ kept, behind - quantity @ late
+    total = (holding * problem.stock_floor + (holding - both) * spare).sum()
+    total -= _hours_worth(problem, prices, problem.capacity)
     for item, lead in enumerate(problem.lead_time):
         if math.isfinite(rate := problem.late_cost[item]):
             total += problem.demand[item].cumsum() @ np.minimum(0, holding[item] + rate - both[item])
             total += problem.stock_floor[item] @ np.minimum(0, rate / 2 - both[item])
-        kept = holding - prices.item
         rates = (
-            problem.setup_cost[item] + setup_time[item] @ prices.capacity,
-            unit_time[item] @ prices.capacity,
-            _shifted(kept[item], -lead) - quantity[item] @ kept,
-            _shifted(late[item], -lead) - quantity[item] @ late,
+            setup[item],
+            unit[item],
+            _shifted(kept[item], -lead) + ahead[item],
+            _shifted(late[item], -lead) + behind[item],
         )
-        total += _cheapest(target[item], most[item], _largest(problem, item), behind[item], rates)
+        total += _cheapest(target[item], most[item], _largest(problem, item), may_fall_behind[item], rates)
     return total
 
 
@@ -76,7 +88,8 @@ def _largest(problem, item):
     return np.where(np.isnan(problem.fixed_lots[item]) & (smallest <= largest), largest, 0.0)
 
 
-def _targets(problem, quantity):
+def targets(problem):
+    quantity = _dense(problem)[0]
     periods, firm = len(problem.periods), np.nan_to_num(problem.firm_lots)
     target, spare = np.zeros((2, *problem.shape))
     most, behind = np.zeros(len(target)), problem.may_be_late.copy()
@@ -113,17 +126,27 @@ def _targets(problem, quantity):
 
 
 def _cheapest(target, most, largest, may_fall_behind, rates):
-    """A MILP in lots, setups, amounts ahead and behind, and which of those two applies."""
+    """A MILP in each option's lots and setups, amounts ahead and behind, and which of those two applies."""
     setup, unit, ahead, behind = rates
-    periods = len(target)
-    one, none, sums = np.eye(periods), np.zeros((periods, periods)), np.tri(periods)
+    options, periods = setup.shape
+    lots, setups = np.split(np.eye(2 * setup.size, 2 * setup.size + 3 * periods), 2)
+    over, under, is_under = np.split(np.eye(3 * periods, lots.shape[1], 2 * setup.size), 3)
+    by_period = np.tile(np.eye(periods), options)
     rows = [
-        LinearConstraint(np.hstack([sums, none, -one, one, none]), target, target),
-        LinearConstraint(np.hstack([one, -one * np.minimum(largest, most), none, none, none]), ub=0),
-        LinearConstraint(np.hstack([none, none, one, none, one * (most - target)]), ub=most - target),
-        LinearConstraint(np.hstack([none, none, none, one, -one * target * may_fall_behind]), ub=0),
+        LinearConstraint(np.tri(periods) @ by_period @ lots - over + under, target, target),
+        LinearConstraint(lots - setups * np.tile(np.minimum(largest, most), options)[:, None], ub=0),
+        LinearConstraint(by_period @ setups, ub=largest > 0),
+        LinearConstraint(over + is_under * (most - target)[:, None], ub=most - target),
+        LinearConstraint(under - is_under * (target * may_fall_behind)[:, None], ub=0),
     ]
-    whole = np.repeat([0, 1, 0, 0, 1], periods)
-    cost = np.concatenate([unit, setup, ahead, behind - ahead, 0 * unit])
+    if not ((largest > 0) & (largest < most)).any():
+        # Lots cover whole periods. That only matters where a start-up price makes a setup pay.
+        has_lot = by_period @ setups
+        rows += [
+            LinearConstraint(np.eye(periods, k=-1) @ over + most * has_lot, ub=most),
+            LinearConstraint(under + most * has_lot, ub=most),
+        ]
+    whole = setups.sum(axis=0) + is_under.sum(axis=0)
+    cost = unit.ravel() @ lots + setup.ravel() @ setups + ahead @ over + (behind - ahead) @ under
     bounds = Bounds(0, np.where(whole, 1, np.inf))
     return milp(cost, constraints=rows, integrality=whole, bounds=bounds, options={"mip_rel_gap": 0}).fun

@@ -54,3 +54,31 @@ def test_an_item_with_one_lot_rule_is_solved_exactly(seed, rule, late_cost):
     relaxation = Relaxation(problem, most_levels=1000)
     bound = BestPrices(relaxation, relaxation.opening_prices()).value
     assert bound == pytest.approx(min(plan.cost for plan in plans if plan.feasible))
+
+
+@pytest.mark.parametrize("late_cost", [np.inf, 1.5])
+@pytest.mark.parametrize("min_lot", [0, 3])
+@pytest.mark.parametrize("seed", range(6))
+def test_an_item_with_several_options_is_solved_exactly(seed, min_lot, late_cost):
+    random = np.random.default_rng(seed)
+    count, demand = 2 + seed % 2, random.permutation([0, 1, 2, 4])
+    # The dearer an option's setup, the cheaper its units, so that the best one depends on the lot's size.
+    setup, unit = np.sort(random.uniform(0, 3, count)), -np.sort(-random.uniform(0, 1.5, count))
+    problem = ProblemData.from_arrays(
+        demand,
+        setup_cost=0.5,
+        holding_cost=1,
+        late_cost=late_cost,
+        min_lot=min_lot,
+        options=np.column_stack([np.zeros(count), setup, unit]),
+    )
+    # The cheapest way to make each quantity in a period, splits over the options included.
+    splits = whole_plans(count, 9)
+    splits = splits[((splits == 0) | (splits >= min_lot)).all(axis=1)]
+    making = np.full(9 * count + 1, np.inf)
+    np.minimum.at(making, splits.sum(axis=1).astype(int), (splits > 0) @ (0.5 + setup) + splits @ unit)
+    plans = whole_plans(4, 9)
+    stock = np.cumsum(plans - demand, axis=1)
+    costs = making[plans.astype(int)] + np.where(stock < 0, late_cost, 1) * np.abs(stock)
+    relaxation = Relaxation(problem, most_levels=1000)
+    assert BestPrices(relaxation, relaxation.opening_prices()).value == pytest.approx(costs.sum(axis=1).min())
