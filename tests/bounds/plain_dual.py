@@ -139,13 +139,6 @@ def _cheapest(target, most, largest, may_fall_behind, rates):
         LinearConstraint(over + is_under * (most - target)[:, None], ub=most - target),
         LinearConstraint(under - is_under * (target * may_fall_behind)[:, None], ub=0),
     ]
-    if not ((largest > 0) & (largest < most)).any():
-        # Lots cover whole periods. That only matters where a start-up price makes a setup pay.
-        has_lot = by_period @ setups
-        rows += [
-            LinearConstraint(np.eye(periods, k=-1) @ over + most * has_lot, ub=most),
-            LinearConstraint(under + most * has_lot, ub=most),
-        ]
     whole = setups.sum(axis=0) + is_under.sum(axis=0)
     cost = unit.ravel() @ lots + setup.ravel() @ setups + ahead @ over + (behind - ahead) @ under
     bounds = Bounds(0, np.where(whole, 1, np.inf))

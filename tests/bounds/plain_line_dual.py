@@ -135,11 +135,9 @@ class _Terms:
         if not rise[t:end].any():
             return []
         slack = [("X - R", item, t - 1, 1), ("behind", item, t - 1, 1)] if t else []
-        chances = [("C", o, t) for o in options if self.carriable[o]]
-        is_firm = self.problem.firm_lots > 0
+        chances = [("C", o, t) for o in options]
         for u in range(t, end):
-            chances += [("U", o, u) for o in options if self.carriable[o]]
-            chances += [("Y", o, u) for o in options if not (self.carriable[o] or is_firm[o, u])]
+            chances += [("U", o, u) for o in options]
             slack += [("behind", item, u, 1), ("constant", 0, 0, -rise[u])]
             slack += [(*chance, rise[u]) for chance in chances]
         return slack

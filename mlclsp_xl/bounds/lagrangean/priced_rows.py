@@ -127,11 +127,10 @@ def _add_start_up_rows(
 ) -> None:
     """They are the last of the setup rows. An item is ahead by its AHEAD plus its BEHIND."""
     rows = at.setup_rows.ravel()[at.setup_rows.size - len(start_ups.due) :]
-    ahead, own, of_lots = start_ups.ahead, start_ups.own, start_ups.of_lots
+    ahead, own = start_ups.ahead, start_ups.own
     linear.slack[rows] = -start_ups.due
     linear.add(rows[ahead.row], at.columns[:, AHEAD].ravel()[ahead.column], ahead.value)
     linear.add(rows[own.row], at.first_elastic + own.column, own.value)
-    linear.add(rows[of_lots.row], at.has_lot.ravel()[of_lots.column], of_lots.value)
     if len(at.late_rows):
         may_fall_behind = netting.may_fall_behind.repeat(at.columns.shape[2])
         for row, column, value in (ahead, start_ups.behind):

@@ -24,7 +24,7 @@ from mlclsp_xl.model.explosion import over_components
 from mlclsp_xl.model.netting import net_requirements
 from mlclsp_xl.model.problem import NONE, ProblemData
 from mlclsp_xl.model.result import Prices, SetupRow
-from mlclsp_xl.model.rules import largest_by_hours, largest_by_lot_rules
+from mlclsp_xl.model.rules import can_be_carried, largest_by_hours, largest_by_lot_rules
 from mlclsp_xl.model.setup_rows import SetupRows
 from mlclsp_xl.model.start_up_rows import start_up_rows
 from mlclsp_xl.model.variants import with_least_options
@@ -74,8 +74,10 @@ class Relaxation:
         known = KnownLimits(largest, regular.size, most)
         limits = choose_limits(problem, netting, known, most_levels, params.capacitated)
         self.setups = SetupRows(problem)
-        # A price on being ahead could make an unlimited surplus pay.
-        wanted = ~netting.surplus_may_pay
+        # These rows' prices lower the rates of being ahead, and of a lot that cannot be carried. An unlimited
+        # surplus, or a lot on each of several options, could then pay, which no item's problem allows for.
+        has_plain_option = problem.by_item(~can_be_carried(problem))
+        wanted = ~(has_plain_option | netting.surplus_may_pay)
         start_ups = start_up_rows(problem, self.setups, netting.target, wanted, params.windows_for(problem))
         self._setup_labels = self.setups.labels + [
             SetupRow("start-up", item, NONE, length)

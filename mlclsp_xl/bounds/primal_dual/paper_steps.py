@@ -59,6 +59,8 @@ def _solve_on_tight_columns(
     relaxation = best.relaxation
     rates = primal.totals(relaxation.rates(prices))
     magnitudes = primal.totals(relaxation.rate_magnitudes(prices), absolute=True)
+    # With shared setups a column may have no cost and one price near 0, which is then all rounding.
+    magnitudes = np.maximum(magnitudes, magnitudes[: relaxation.setups.size].max(initial=0))
     is_tight = rates <= NOISE * magnitudes
     is_tight[primal.first_arc :] = primal.tight_arcs(rates, magnitudes)
     at_limit = (rates < -NOISE * magnitudes) & np.isfinite(primal.limit)

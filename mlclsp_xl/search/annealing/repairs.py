@@ -60,6 +60,8 @@ def repair_components(state: State, component_weight: float) -> bool:
 def cover_shortfall(state: State, item: int, period: int, component_weight: float) -> bool:
     """Bring what is missing, or all, of the next lot forward: just in time, or into a lot before."""
     record = option_at(state, item)
+    if period < record.lead_time:
+        return False
     option, source, other = item, lot_after(state, item, period - record.lead_time), item
     for _ in range(record.option_count - 1):
         other = option_at(state, other).next_option
