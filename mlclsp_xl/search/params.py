@@ -251,24 +251,42 @@ class MilpParams:
 
 
 @dataclass(frozen=True)
-class FamilySearchParams:
-    """The search over the families' setups, with an LP for each trial."""
+class SetupSearchParams:
+    """The search over the setups, with an LP for each trial."""
 
     largest_size: int = 5000  # beyond it, too few LPs fit into a run
     most_with_own_setups: float = 0.25  # of the families' members
     run_seconds: float = 0.02  # for each item-period
-    annealing_share: float = 0.02  # of a run
-    start_temperature: float = 0.01  # as shares of the cost
-    end_temperature: float = 0.001
-    lead: float = 3  # temperatures by which the best plan must be cheaper, for a run to go on from it
-    memory: float = 0.7  # what is left of a move's known setback after one accepted move in its period
+    annealing_share: float = 0.02  # of a run, before it
+
+    # As shares of the cost for each switch
+    start_temperature: float = 1.5
+    end_temperature: float = 0.4
+    stages: int = 6
+    replica_seconds: float = 4e-3  # at least, for each item-period
+    most_replicas: int = 8
+    step_seconds: float = 0.02  # at one temperature
+    least_steps: int = 10  # in a stage
+
+    # The probabilities that a move shifts and does not flip, and that a shift spans one more period
+    shifts: float = 0.48
+    longer_shift: float = 0.4
+    # and of the rows that go with it
+    with_rival: float = 0.42
+    with_relatives: float = 0.5
+    with_all: float = 0.04
+    likeness_reach: int = 4  # periods on either side, in which a relative must be in step
+    likeness_range: float = 0.3  # but for a share of them, drawn up to this
+
+    memory: float = 0.8  # what is left of a move's known setback after one accepted move in its period
     reach: float = 0.6  # how much an accepted move counts for that one period further off
-    pivots_kept: int = 15  # of rejected trials; going back to the accepted basis costs as much as many more
-    # How often a move opens or closes a setup, and how often it moves one to the next period:
-    # alone, against a rival on its resource, with its relatives in the BOM, and with both.
-    flip_shares: tuple[float, ...] = (3, 2, 1, 0.5)
-    shift_shares: tuple[float, ...] = (2, 2, 1, 1)
-    relatives_taken: float = 0.7
+    most_setback: float = 200  # temperatures
+
+    most_pivots: int = 200  # in a trial
+    pivots_per_round: int = 60  # between two factorisations, where many setups change at once
+    rounds_per_step: int = 10
+    eta_growth: float = 1.5  # times the factors' size, at which the basis is factorised again
+    move_work: int = 30  # for `SearchWork.setup_search_per_second`
 
 
 @dataclass(frozen=True)
@@ -295,14 +313,11 @@ class SearchWork:
     annealing_per_second: float = 36e6  # units of work
     annealing_per_move: int = 12  # on average
     annealing_per_move_with_shared_setups: int = 50
+    setup_search_per_second: float = 5e8  # units of work
     lp: float = 1e-3
     column: float = 2e-8
     row: float = 1e-5
     pivot_row: float = 4e-8
-    family_lp: float = 3e-4
-    resolve_row: float = 5e-7  # of an LP that goes on from its last basis
-    restart_row: float = 1.3e-6  # and on top, of one that goes back to an earlier basis
-    family_move: float = 3e-5
     milp: float = 0.01
     node_row: float = 1e-5
     root_nodes: int = 10  # that the root costs
@@ -321,7 +336,7 @@ class SearchParams:
     annealing: AnnealingParams = AnnealingParams()
     moves: MoveParams = MoveParams()
     milp: MilpParams = MilpParams()
-    families: FamilySearchParams = FamilySearchParams()
+    setups: SetupSearchParams = SetupSearchParams()
     shortages: ShortageParams = ShortageParams()
     work: SearchWork = SearchWork()
     bounds: BoundParams = DEFAULT_BOUND_PARAMS

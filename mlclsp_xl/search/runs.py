@@ -1,25 +1,23 @@
 """The kinds of annealing run that a thread can make. `strategy` chooses between them."""
 
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
-from mlclsp_xl.backends.highs import HighsError
+from mlclsp_xl.backends.random_numbers import SEEDS
 from mlclsp_xl.bounds.lp_bound import DualSolution
 from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.step_log import step
-from mlclsp_xl.search.annealing.loading import SEEDS
 from mlclsp_xl.search.annealing.population import Annealer, population_size
 from mlclsp_xl.search.construction.first_plans import lot_for_lot, runnable_part
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.milp.big_m import needed_lots
-from mlclsp_xl.search.milp.family_search import search_families, suits_family_search
 from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.milp.polishing import open_setups, polish, recombine, refit_batches
 from mlclsp_xl.search.params import Cooling, SearchParams
+from mlclsp_xl.search.setup_search.run import search_setups, suits_setup_search
 
 _MOST_TURNS = 30  # as an exponent, so that a length cannot overflow
 
@@ -37,7 +35,7 @@ class Runs:
         self._random = np.random.default_rng(seed)
         self._full_length = self._own.full_run_seconds * self._size
         self._lp_seconds = self._own.least_lp_seconds + self._own.lp_seconds * self._size
-        self.suits_family_search = suits_family_search(self._problem, params.families)
+        self.suits_setup_search = suits_setup_search(self._problem, params.setups)
         self._last = start  # where the last run ended
         self._elite: list[CheckedPlan] = []  # each run's best plan
 
@@ -107,14 +105,14 @@ class Runs:
         else:
             self._anneal(self._start, own.gentle if turn % own.best_plan_every else own.fresh, best, part)
 
-    def search_families(self, best: Incumbent, budget: Budget) -> None:
-        """A short annealing run, which may also move the items' own setups, and then a long family search."""
-        own = self.params.families
+    def search_setups(self, best: Incumbent, budget: Budget) -> None:
+        """A short annealing run, which can move batches and carry-overs too, and then a long search."""
+        own = self.params.setups
         part = budget.part(self._even_share(budget, own.run_seconds * self._size))
         self._reheat(best, part.part(own.annealing_share * part.seconds))
         assert best.plan is not None
-        with step("Family search"), suppress(HighsError):
-            search_families(self._milp, best.plan, best, part, self._random)
+        with step("Setup search"):
+            search_setups(self._milp, best.plan, best, part, self._random)
 
     def can_iterate_in(self, seconds: float) -> bool:
         own = self._own

@@ -70,7 +70,7 @@ def search(
 
 def _primal_thread(runs: Runs, resume: bool, best: Incumbent, budget: Budget) -> None:
     strategy = runs.params.strategy
-    if best.problem.demand.size <= strategy.medium_size and not runs.suits_family_search:
+    if best.problem.demand.size <= strategy.medium_size and not runs.suits_setup_search:
         relax_and_fix(best, budget.part(strategy.relax_and_fix_share * budget.left), runs.params)
     _improve(runs, best, budget.part(budget.left), resume=resume)
 
@@ -100,8 +100,8 @@ def _improve(runs: Runs, best: Incumbent, budget: Budget, *, resume: bool = Fals
         length = runs.length(turn, available)
         if best.plan is None:
             runs.seek_feasibility(best, budget, turn, length)
-        elif runs.suits_family_search:
-            runs.search_families(best, budget)
+        elif runs.suits_setup_search:
+            runs.search_setups(best, budget)
         elif best.gap < strategy.narrow_gap:
             runs.refine(best, budget, turn, length)
         elif best.plan.costs.overtime > strategy.dominant_overtime * best.plan.cost and runs.can_iterate_in(

@@ -1,7 +1,6 @@
 """Whole runs with options, carry-over and families, and the steps that only they have."""
 
 import csv
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,19 +9,11 @@ import pytest
 import mlclsp_xl
 from benchmarks.plants import lines_plant_and_plan
 from mlclsp_xl import solve
-from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.search.carry_overs import with_best_carry_overs
-from mlclsp_xl.search.construction.first_plans import lot_for_lot
-from mlclsp_xl.search.incumbent import Incumbent
-from mlclsp_xl.search.milp.big_m import needed_lots
-from mlclsp_xl.search.milp.family_lp import FamilyLp
-from mlclsp_xl.search.milp.family_search import search_families, suits_family_search
-from mlclsp_xl.search.milp.formulation import Milp
-from mlclsp_xl.search.params import DEFAULT_PARAMS
-from tests.exact_model import exact_cost, exact_optimum
+from tests.exact_model import exact_optimum
 from tests.random_cases import random_problem
 from tests.shared import SHARED, needs_shared
 
@@ -57,54 +48,6 @@ def test_a_generated_plant_gets_a_plan_that_uses_every_rule_and_gains_by_carry_o
     assert result.plan.option_lots[len(problem.items) :].any()
     without = solve.plan(replace(problem, carry_over=np.zeros_like(problem.carry_over)), effort=1)
     assert result.plan.cost < without.plan.cost
-
-
-def families_only(seed):
-    """Two levels, in which every setup is a family's."""
-    random = np.random.default_rng(seed)
-    return ProblemData.from_arrays(
-        np.vstack([random.integers(0, 12, (3, 6)), np.zeros((3, 6))]),
-        bom=[(item, item + 3, 1) for item in range(3)],
-        routing=[(item, item // 3, 0, 1) for item in range(6)],
-        capacity=[[30], [34]],
-        holding_cost=[3, 4, 5, 1, 2, 2],
-        late_cost=[9, 12, 15, *[math.inf] * 3],
-        family=[0, 0, 1, 2, 3, 3],
-        family_setups=[(0, 0, 5, 8), (1, 0, 0, 6), (2, 1, 20, 7), (3, 1, 0, 9)],
-    )
-
-
-def test_the_family_search_nearly_always_finds_the_optimum():
-    excesses = []
-    for seed in range(5):
-        problem = families_only(seed)
-        assert suits_family_search(problem, DEFAULT_PARAMS.families)
-        best = Incumbent(problem)
-        start = best.offer(check_plan(problem, Plan(np.zeros(problem.shape))))
-        milp, random = Milp(problem, needed_lots(problem)), np.random.default_rng(seed)
-        search_families(milp, start, best, Budget(0.3, counted=True), random)
-        excesses.append(best.cost / exact_optimum(problem).cost - 1)
-    assert min(excesses) > -1e-9
-    assert np.median(excesses) < 0.01
-
-
-def test_the_families_lp_costs_a_plan_as_the_checker_does_under_all_rules():
-    solved = 0
-    for seed in range(150):
-        problem = random_problem(seed, lines=True)
-        if not len(problem.family_setups.family) or not (start := lot_for_lot(problem)).feasible:
-            continue
-        lp = FamilyLp(Milp(problem, np.maximum(needed_lots(problem), start.option_lots)), start)
-        for paid in (start.family_setups, np.ones_like(start.family_setups)):
-            cost = lp.solve(paid, math.inf, Budget())
-            if paid is start.family_setups:
-                assert cost <= start.cost + 1e-6, seed
-            if cost < math.inf:
-                plan = check_plan(problem, lp.keep())
-                assert plan.feasible, seed
-                assert exact_cost(problem, plan) <= cost + 1e-5, seed
-                solved += 1
-    assert solved > 20
 
 
 def test_a_firm_lot_that_fits_only_if_it_is_carried_is_kept():

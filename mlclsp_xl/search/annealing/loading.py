@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mlclsp_xl.backends.random_numbers import SEEDS
 from mlclsp_xl.backends.records import Records, as_record, zero_records
 from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices
@@ -22,7 +23,6 @@ from mlclsp_xl.search.annealing.state import (
 )
 from mlclsp_xl.search.params import DEFAULT_PARAMS, MoveParams
 
-SEEDS = 2**62
 # The undo log has room for so many shifts for each option, for each period, and besides. A longer move fails.
 _LOG_PER_OPTION, _LOG_PER_PERIOD, _LOG_BESIDES = 12, 4, 64
 # An item's tolerance is the lower of two lines in its volume, each a constant and a slope. The second keeps

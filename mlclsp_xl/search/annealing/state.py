@@ -10,6 +10,7 @@ everything: a shift from it adds production, and a shift to it drops production.
 from typing import NamedTuple
 
 from mlclsp_xl.backends.kernels import inlined, unsigned
+from mlclsp_xl.backends.random_numbers import next_uniform
 from mlclsp_xl.backends.records import Records
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix
 from mlclsp_xl.search.params import MoveParams
@@ -152,11 +153,6 @@ class Snapshot(NamedTuple):
     carried: Mask
 
 
-# Knuth's 64-bit linear congruential generator, of which the highest 40 bits are used.
-_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
-_LOW_BITS, _HIGH_RANGE = 24, 2**40
-
-
 @inlined
 def option_at(state: State, option: int) -> Option:
     return state.options[unsigned(option)]
@@ -199,10 +195,7 @@ def dummy_period(state: State) -> int:
 
 @inlined
 def uniform(state: State) -> float:
-    """In [0, 1), from the state's own generator, so that threads do not disturb each other."""
-    totals = state.totals[0]
-    totals.random = totals.random * _MULTIPLIER + _INCREMENT
-    return ((totals.random >> _LOW_BITS) & (_HIGH_RANGE - 1)) * (1 / _HIGH_RANGE)
+    return next_uniform(state.totals[0])
 
 
 @inlined
