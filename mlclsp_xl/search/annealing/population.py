@@ -18,6 +18,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.budget import Budget
+from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.rules import typical_setup_cost
@@ -31,6 +32,14 @@ class _Replica(NamedTuple):
     energy: float
     plan: Snapshot
     penalties: Matrix
+
+
+class _CostScales(NamedTuple):
+    """What a move typically gains or loses."""
+
+    setup: float
+    waiting: float  # by a period's demand that waits a while; it counts as far as lateness is the plan's cost
+    hours: float  # by some lots' hours, where an overloaded plant makes demand wait far longer
 
 
 class _Stage(NamedTuple):
@@ -67,13 +76,14 @@ class Annealer:
         self._work_per_move = params.work.annealing_per_move
         if state.totals["has_shared_setups"][0]:
             self._work_per_move = params.work.annealing_per_move_with_shared_setups
-        self._setup_scale, self._largest_scale = _cost_scales(problem, capacity_prices, own)
+        self._scales = _cost_scales(problem, capacity_prices, own)
+        self._hottest_scale = self._scales.setup
         self._lot_hours = _typical_lot_hours(problem)[:, None]
-        self._least_penalty = own.least_penalty * self._setup_scale / self._lot_hours
+        self._least_penalty = own.least_penalty * self._scales.setup / self._lot_hours
         self.penalties = np.zeros_like(capacity_prices)  # as they stood before the last run's quench
 
     def run(
-        self, start: Plan, cooling: Cooling, budget: Budget, penalties: Matrix | float = 0.0
+        self, start: CheckedPlan, cooling: Cooling, budget: Budget, penalties: Matrix | float = 0.0
     ) -> Iterator[Plan]:
         """Cool for the whole budget. Yields late samples, the best plan met if any, and the last plan.
 
@@ -84,6 +94,8 @@ class Annealer:
         opening = self._least_penalty + np.zeros(state.resource_period.shape)
         opening[:, :-1] += np.maximum(self._capacity_prices, penalties)
         state.totals["best_cost"] = np.inf
+        late_share = start.costs.late / start.cost if start.cost > 0 else 0.0
+        self._hottest_scale = max(self._scales.setup, self._scales.hours, late_share * self._scales.waiting)
         size = population_size(problem, budget.seconds, params)
         population = [_Replica(0.0, snapshot_of(problem, start), opening)] * size
         samples = list(params.sampled_at)
@@ -141,7 +153,7 @@ class Annealer:
             return max(math.exp(min(log_growth / rounds, params.most_log_rise)), least)
 
         temperature = between(
-            cooling.start_temperature * self._largest_scale, cooling.end_temperature * self._setup_scale
+            cooling.start_temperature * self._hottest_scale, cooling.end_temperature * self._scales.setup
         )
         if done > cooling.quench_from:
             loads["margin"] = 0
@@ -163,8 +175,7 @@ class Annealer:
         return TemperatureStep(temperature, factor, factor ** -between(*params.overloaded_share), 0.0)
 
 
-def _cost_scales(problem: ProblemData, prices: Matrix, params: AnnealingParams) -> tuple[float, float]:
-    """What a move typically gains or loses: a setup; and at most, a period's demand that waits a while."""
+def _cost_scales(problem: ProblemData, prices: Matrix, params: AnnealingParams) -> _CostScales:
     rate = problem.demand.mean(axis=1)
     holding = params.least_holding_scale * (problem.holding_cost * rate).mean()
     families = problem.family_setups
@@ -172,11 +183,11 @@ def _cost_scales(problem: ProblemData, prices: Matrix, params: AnnealingParams) 
     family_hours = params.family_hours_scale * hours_cost.mean() if len(hours_cost) else 0.0
     setup = max(typical_setup_cost(problem).mean(), family_hours, holding) or 1.0
     waits = problem.may_be_late & (rate > 0)
-    waiting = params.waiting_periods * (problem.late_cost[waits] * rate[waits]).mean() if waits.any() else 0.0
-    if waits.any():  # in an overloaded plant it waits far longer, which the prices of the hours show
-        lot_values = prices.mean(axis=1) * _typical_lot_hours(problem)
-        waiting = max(waiting, params.priced_lots * lot_values.max(initial=0))
-    return float(setup), float(max(setup, waiting))
+    if not waits.any():
+        return _CostScales(float(setup), 0.0, 0.0)
+    waiting = params.waiting_periods * (problem.late_cost[waits] * rate[waits]).mean()
+    lot_values = prices.mean(axis=1) * _typical_lot_hours(problem)
+    return _CostScales(float(setup), float(waiting), params.priced_lots * float(lot_values.max(initial=0)))
 
 
 def _typical_lot_hours(problem: ProblemData) -> Vector:

@@ -7,7 +7,7 @@ import numpy as np
 from mlclsp_xl.bounds.lp_bound import DualSolution
 from mlclsp_xl.model import rules
 from mlclsp_xl.model.arrays import Indices, Matrix
-from mlclsp_xl.model.checker import CheckedPlan
+from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.explosion import exploded
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
@@ -55,7 +55,20 @@ def priced_plan(dual: DualSolution, trust: float) -> CheckedPlan:
     setup_cost, unit_cost = (np.take_along_axis(each, chosen, axis=0) for each in (setup_cost, unit_cost))
     from_then_on = np.cumsum(prices.item[:, ::-1], axis=1)[:, ::-1]
     np.add.at(unit_cost, bom.parent, bom.quantity[:, None] * from_then_on[bom.component])
-    return _mrp(problem, problem.earliest_arrival[:, None], Choice(chosen, setup_cost, unit_cost))
+    choice = Choice(chosen, setup_cost, unit_cost)
+    can_start_sooner = problem.may_be_late.any() and rules.given_supply(problem).any()
+    if can_start_sooner and (plan := _served_from_the_start(problem, choice)).material_feasible:
+        return plan
+    return _mrp(problem, problem.earliest_arrival[:, None], choice)
+
+
+def _served_from_the_start(problem: ProblemData, choice: Choice) -> CheckedPlan:
+    """Demand that may wait does so only as far as the components' stock falls short."""
+    plan = _mrp(problem, 0, choice)
+    if plan.material_feasible:
+        return plan
+    unlimited = replace(problem, overtime_limit=np.full(len(problem.resources), np.inf))
+    return check_plan(problem, runnable_part(unlimited, plan, catch_up=True))
 
 
 def _cheapest_options(problem: ProblemData, setup_cost: Matrix, unit_cost: Matrix) -> Indices:
