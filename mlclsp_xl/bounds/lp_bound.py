@@ -43,64 +43,115 @@ def solve_bounds(
 
     `start` holds earlier prices of the same shapes; the paper's method starts from zero all the same.
     """
-    started, by_the_paper = budget.used, method == "paper"
-    with step("Single-item bound"):
-        relaxation = Relaxation(problem, params)
-        opening = relaxation.opening_prices()
-        if relaxation.netting.impossible:
-            bounds = Bounds(problem, 0.0, 0.0, 0.0, relaxation.prices(0 * opening), (0.0,), False, 0.0, True)
-            return DualSolution(bounds, *np.zeros((2, *problem.option_shape)))
-        best = BestPrices(relaxation, opening, on_bound)
-    single_item, uncapacitated, without_hours = best.value, np.inf, opening
-    if len(problem.routing.option):
-        share = budget.part(params.uncapacitated_share * budget.left)
-        without_hours = _uncapacitated_prices(best, share, tolerance, None if by_the_paper else on_bound)
-        if without_hours is best.prices:
-            uncapacitated = single_item
-        else:
-            uncapacitated = best.evaluate(without_hours) if by_the_paper else best.offer(without_hours)
-    if by_the_paper:
-        point = take_paper_steps(best, budget)
-    else:
-        if start is not None:
-            best.offer(relaxation.price_vector(start))
-        point = _maximise(best, budget, tolerance)
-    if not (best.is_optimal or best.proves_infeasible or budget.stopped()):
-        best.look_for_ray()
-    if best.rests_on_tolerance(uncapacitated):
-        best.fall_back(without_hours, uncapacitated)
-        best.is_optimal = False
-    if not budget.stopped():
-        loss = ROUNDING_OF_A_PLAN if best.is_optimal else tolerance / params.rounding_losses_in_tolerance
-        best.round_prices(loss * abs(best.value), opening)
-    bounds = Bounds(
-        problem,
-        single_item,
-        min(uncapacitated, best.value),
-        best.value,
-        relaxation.prices(best.prices),
-        tuple(best.history),
-        best.is_optimal,
-        budget.used - started,
-        best.proves_infeasible,
+    search = BoundSearch(problem, params, on_bound)
+    return (
+        search.by_the_paper(budget, tolerance)
+        if method == "paper"
+        else search.climb(budget, tolerance, start)
     )
-    return DualSolution(bounds, relaxation.setups_of(point), relaxation.shared_setup_rates(best.prices))
 
 
-@step("Uncapacitated bound")
-def _uncapacitated_prices(
-    best: BestPrices, budget: Budget, tolerance: float, on_bound: OnBound | None
-) -> Vector:
-    """The best prices with λ = 0."""
-    if budget.expired:
-        return best.prices
-    free_hours = BestPrices(best.relaxation.with_free_hours(), best.prices, on_bound)
-    _maximise(free_hours, budget, tolerance)
-    return free_hours.prices
+class BoundSearch:
+    """Keeps its prices and its ascent, so that a second `climb` goes on where the first ended."""
+
+    @step("Single-item bound")
+    def __init__(self, problem: ProblemData, params: BoundParams, on_bound: OnBound | None = None) -> None:
+        self._relaxation = relaxation = Relaxation(problem, params)
+        self._params, self._on_bound, self._opening = params, on_bound, relaxation.opening_prices()
+        self._best = BestPrices(
+            relaxation, self._opening, None if relaxation.netting.impossible else on_bound
+        )
+        self._single_item, self._seconds = self._best.value, 0.0
+        self._uncapacitated, self._without_hours = np.inf, self._opening  # its bound, and its prices
+        self._ascent: Ascent | None = None
+
+    def climb(self, budget: Budget, tolerance: float, start: Prices | None = None) -> DualSolution:
+        best, relaxation, started = self._best, self._relaxation, budget.used
+        if relaxation.netting.impossible:
+            return self._without_a_plan()
+        share, is_first = self._params.uncapacitated_share * budget.left, self._uncapacitated == np.inf
+        earlier = self._raise_uncapacitated(budget.part(share), tolerance) if is_first else None
+        if start is not None and best.offer(relaxation.price_vector(start)) >= best.value:
+            earlier = None
+        point, self._ascent = _maximise(best, budget, tolerance, self._ascent or earlier)
+        if not (is_first or best.proves_infeasible):
+            self._raise_uncapacitated(budget.part(share), tolerance)
+        return self._solution(point, budget, tolerance, started)
+
+    def by_the_paper(self, budget: Budget, tolerance: float) -> DualSolution:
+        """Its steps start from the opening prices, whatever the uncapacitated bound has found."""
+        best, started = self._best, budget.used
+        if self._relaxation.netting.impossible:
+            return self._without_a_plan()
+        if len(self._relaxation.problem.routing.option):
+            free_hours = BestPrices(self._relaxation.with_free_hours(), best.prices)
+            _maximise(free_hours, budget.part(self._params.uncapacitated_share * budget.left), tolerance)
+            self._uncapacitated, self._without_hours = best.evaluate(free_hours.prices), free_hours.prices
+        return self._solution(take_paper_steps(best, budget), budget, tolerance, started)
+
+    def _raise_uncapacitated(self, budget: Budget, tolerance: float) -> Ascent | None:
+        """With λ = 0. Returns its ascent. With no routing it is the same as `primal_dual`."""
+        best = self._best
+        if not len(self._relaxation.problem.routing.option):
+            return None
+        if self._uncapacitated == np.inf:
+            self._uncapacitated = self._single_item
+        if budget.expired:
+            return None
+        with step("Uncapacitated bound"):
+            free_hours = BestPrices(self._relaxation.with_free_hours(), self._without_hours, self._on_bound)
+            ascent = _maximise(free_hours, budget, tolerance)[1]
+            self._uncapacitated, self._without_hours = best.offer(free_hours.prices), free_hours.prices
+        return ascent
+
+    def _solution(self, point: Vector, budget: Budget, tolerance: float, started: float) -> DualSolution:
+        best, relaxation = self._best, self._relaxation
+        if not (best.is_optimal or best.proves_infeasible or budget.stopped()):
+            best.look_for_ray()
+            self._try_without_hours()
+        if best.rests_on_tolerance(self._uncapacitated):
+            best.fall_back(self._without_hours, self._uncapacitated)
+            best.is_optimal = False
+        if not budget.stopped():
+            in_tolerance = self._params.rounding_losses_in_tolerance
+            loss = ROUNDING_OF_A_PLAN if best.is_optimal else tolerance / in_tolerance
+            best.round_prices(loss * abs(best.value), self._opening)
+        self._seconds += budget.used - started
+        bounds = Bounds(
+            relaxation.problem,
+            self._single_item,
+            min(self._uncapacitated, best.value),
+            best.value,
+            relaxation.prices(best.prices),
+            tuple(best.history),
+            best.is_optimal,
+            self._seconds,
+            best.proves_infeasible,
+        )
+        return DualSolution(bounds, relaxation.setups_of(point), relaxation.shared_setup_rates(best.prices))
+
+    def _try_without_hours(self) -> None:
+        """Where time was short, the best prices with λ = 0 may beat those that were found for that."""
+        prices = self._best.prices.copy()
+        prices[self._relaxation.at.hour_rows] = 0
+        if self._uncapacitated < np.inf:
+            prices = self._best.allowed(prices)
+            if (value := self._best.offer(prices)) > self._uncapacitated:
+                self._uncapacitated, self._without_hours = value, prices
+
+    def _without_a_plan(self) -> DualSolution:
+        problem, prices = self._relaxation.problem, self._relaxation.prices(0 * self._opening)
+        bounds = Bounds(problem, 0.0, 0.0, 0.0, prices, (0.0,), False, 0.0, True)
+        return DualSolution(bounds, *np.zeros((2, *problem.option_shape)))
 
 
-def _maximise(best: BestPrices, budget: Budget, tolerance: float) -> Vector:
-    """The ascent, then box steps where the tolerance calls for a proof. Returns the primal point."""
+def _maximise(
+    best: BestPrices, budget: Budget, tolerance: float, earlier: Ascent | None = None
+) -> tuple[Vector, Ascent | None]:
+    """The ascent, then box steps where the tolerance calls for a proof. Returns the primal point too.
+
+    It goes on with an `earlier` ascent, or takes over its plans if that was for other prices.
+    """
     relaxation = best.relaxation
     problem, params = relaxation.problem, relaxation.params
     if best.value < 0 and not budget.stopped():  # with γ = h no plan has a negative cost
@@ -108,13 +159,15 @@ def _maximise(best: BestPrices, budget: Budget, tolerance: float) -> Vector:
         stock_at_cost[relaxation.at.stock_rows] = problem.holding_cost[:, None]
         stock_at_cost[relaxation.at.late_rows] = 0
         best.offer(stock_at_cost)
+    if budget.expired and earlier is not None:
+        return earlier.point(), earlier
     if budget.expired:
         if not budget.stopped():  # the point only guides a search
             best.evaluate(best.prices)
-        return relaxation.cheapest_point(best.plans(), best.prices)
+        return relaxation.cheapest_point(best.plans(), best.prices), None
     is_tiny = params.is_tiny(problem) and tolerance < params.tiny_exact_below
     needs_proof = is_tiny or tolerance < params.ascent_trusted_to
-    ascent = Ascent(best)
+    ascent = earlier if earlier is not None and earlier.best is best else Ascent(best, earlier)
     if needs_proof and problem.demand.size <= params.large_size:
         rough = params.tiny_warm_up_tolerance if is_tiny else params.warm_up_tolerance
         ascent.climb(budget.part(params.warm_up_share * budget.left), rough, params.warm_up_steps)
@@ -123,5 +176,5 @@ def _maximise(best: BestPrices, budget: Budget, tolerance: float) -> Vector:
     if needs_proof and not (budget.expired or best.is_final):
         asked = 0.0 if is_tiny or tolerance <= params.exact_tolerance else tolerance
         if (point := take_box_steps(best, ascent.arcs()[0], budget, asked)) is not None:
-            return point
-    return ascent.point()
+            return point, ascent
+    return ascent.point(), ascent

@@ -40,6 +40,7 @@ class AscentParams:
     least_damping: float = 1e-3
     # Where demand may wait, a whole horizon of it can move at once: start gently, and damp sooner.
     first_damping_with_lateness: float = 0.02
+    first_damping_rise: float = 2.5  # factor for each step, until its prices first oscillate
     oscillation_with_lateness: float = 0.1
 
     averaging: int = 4  # step k has the weight averaging / k in the running mean of the prices
@@ -108,7 +109,8 @@ class BoundWork:
     level_period: float = 8e-9
     setup_row: float = 2e-8
     sweep_setup_row: float = 5e-8
-    sweep_item_period: float = 1.7e-7  # on top of the dual function
+    sweep_entry: float = 1.2e-8  # of the priced rows
+    sweep_item_period: float = 1.1e-7  # on top of the dual function
     light_sweeps_share: float = 0.7  # of a full sweep, on average where every other one is light
     ascent_step: float = 3e-4
     paper_trial: float = 2e-4

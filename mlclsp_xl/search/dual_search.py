@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mlclsp_xl.bounds.capacitated_bound import capacitated_bound
-from mlclsp_xl.bounds.lp_bound import DualSolution, solve_bounds
+from mlclsp_xl.bounds.lp_bound import BoundSearch, DualSolution
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.result import Bounds, Prices
@@ -26,10 +26,12 @@ class DualSearch:
     ) -> None:
         """`limit` is the seconds of the whole run."""
         self._problem, self._params, self._limit = best.problem, params, limit
+        self._best = best  # that hears of each new bound
         is_tiny = params.bounds.is_tiny(best.problem)
         tolerance = params.bounds.exact_tolerance if is_tiny else params.strategy.first_prices_tolerance
         with step("First prices"):
-            self.solution = self._solve(best, budget, tolerance, start)
+            self._search: BoundSearch | None = BoundSearch(best.problem, params.bounds, self._report)
+            self.solution = self._climb(best, budget, tolerance, start)
 
     @property
     def bounds(self) -> Bounds:
@@ -56,10 +58,20 @@ class DualSearch:
 
     @step("Final prices")
     def finish_prices(self, best: Incumbent, budget: Budget) -> None:
-        first, params = self.bounds, self._params.strategy
-        tolerance = params.shared_setups_tolerance if first.prices.setup else params.final_prices_tolerance
-        second = self._solve(best, budget, tolerance, first.prices)
-        self.solution = second._replace(bounds=_continued(first, second.bounds))
+        """Time beyond its share goes only to a bound that is still rising fast."""
+        params, seconds = self._params.strategy, budget.left
+        tolerance = (
+            params.shared_setups_tolerance if self.bounds.prices.setup else params.final_prices_tolerance
+        )
+        part = budget.part(params.final_prices_share * seconds)
+        while True:
+            before, self.solution = self.bounds.primal_dual, self._climb(best, part, tolerance)
+            is_rising = self.bounds.primal_dual > params.rising_prices * before
+            spare = params.most_final_prices_share * seconds - (seconds - budget.left)
+            if not (part.expired and is_rising and spare > 0) or budget.expired:
+                break
+            part = budget.part(min(params.more_prices_share * seconds, spare))
+        self._search = None  # on a large plant its flows take much memory
 
     @step("Capacitated bound")
     def raise_capacitated_bound(self, best: Incumbent, budget: Budget) -> None:
@@ -101,15 +113,15 @@ class DualSearch:
         largest = min(max(rate * self._limit, params.least_branching_size), params.medium_size)
         return share if setup_decisions(self._problem) <= largest else 0.0
 
-    def _solve(self, best: Incumbent, budget: Budget, tolerance: float, start: Prices | None) -> DualSolution:
-        dual = solve_bounds(
-            self._problem,
-            budget,
-            tolerance=tolerance,
-            start=start,
-            on_bound=best.offer_bound,
-            params=self._params.bounds,
-        )
+    def _report(self, bound: float) -> None:
+        self._best.offer_bound(bound)
+
+    def _climb(
+        self, best: Incumbent, budget: Budget, tolerance: float, start: Prices | None = None
+    ) -> DualSolution:
+        assert self._search is not None
+        self._best = best
+        dual = self._search.climb(budget, tolerance, start)
         best.offer_bound(math.inf if dual.bounds.lower_bound is None else dual.bounds.lower_bound)
         return dual
 
@@ -118,15 +130,3 @@ def _cost_at(prices: Prices, plan: CheckedPlan) -> float:
     """Its cost, if overload could be bought at the dual prices."""
     overload = np.maximum(plan.setup_hours + plan.run_hours - plan.problem.capacity, 0)
     return plan.cost - plan.costs.overtime + float((prices.capacity * overload).sum())
-
-
-def _continued(first: Bounds, second: Bounds) -> Bounds:
-    """The bounds of two solves, the second from the first's prices, as if they were one."""
-    later = tuple(value for value in second.history if value > first.primal_dual)
-    return replace(
-        second if second.primal_dual >= first.primal_dual or second.proves_infeasible else first,
-        uncapacitated=max(first.uncapacitated, second.uncapacitated),
-        history=first.history + later,
-        converged=second.converged,
-        seconds=first.seconds + second.seconds,
-    )

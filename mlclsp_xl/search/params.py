@@ -30,6 +30,9 @@ class StrategyParams:
 
     # Of the second thread's time
     final_prices_share: float = 0.25
+    more_prices_share: float = 0.1  # again and again, while the last share raised the bound by this factor:
+    rising_prices: float = 1.005
+    most_final_prices_share: float = 0.85
     final_prices_tolerance: float = 5e-5
     shared_setups_tolerance: float = 3e-4  # their many rows make the last digits slow
     rough_prices: float = 1.002  # if the bound rises by this factor, the first plans are built again

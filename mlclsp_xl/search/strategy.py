@@ -79,7 +79,7 @@ def _dual_thread(dual: DualSearch, runs: Runs, best: Incumbent, budget: Budget) 
     strategy = runs.params.strategy
     if not dual.bounds.converged:
         rough = dual.bounds.primal_dual
-        dual.finish_prices(best, budget.part(strategy.final_prices_share * budget.seconds))
+        dual.finish_prices(best, budget)
         if dual.bounds.primal_dual > strategy.rough_prices * rough:
             dual.priced_plans(best, budget)
     dual.raise_capacitated_bound(best, budget.part(strategy.capacitated_share * budget.seconds))

@@ -19,20 +19,23 @@ from mlclsp_xl.bounds.lagrangean.best_prices import BestPrices
 from mlclsp_xl.bounds.lagrangean.relaxation import Arcs
 from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD
 from mlclsp_xl.model import step_log
-from mlclsp_xl.model.arrays import Vector
+from mlclsp_xl.model.arrays import Mask, Vector
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.tolerances import NEVER_ZERO, NOISE
 
 
 class Ascent:
-    """Raises the bound of `best`, starting from its prices."""
+    """Raises the bound of `best`, starting from its prices.
 
-    def __init__(self, best: BestPrices) -> None:
+    It may take over the plans of an `earlier` ascent on the same rows and columns, which ends that one.
+    """
+
+    def __init__(self, best: BestPrices, earlier: "Ascent | None" = None) -> None:
         self.best = best
         relaxation, scales = best.relaxation, best.scales
         self._params = params = relaxation.params.ascent
         rows = len(best.prices)
-        self._primal = _cheapest_plans(best)
+        self._primal: PrimalPoint = _cheapest_plans(best) if earlier is None else earlier._primal
         self._multipliers = Multipliers(
             centre=best.prices.copy(),
             penalty=np.zeros(rows),
@@ -55,7 +58,12 @@ class Ascent:
         damping, self._oscillation = 1.0, params.oscillation
         if relaxation.has_lateness:
             damping, self._oscillation = params.first_damping_with_lateness, params.oscillation_with_lateness
-        self._damping = np.full(rows // len(relaxation.problem.periods), damping)  # by item or resource
+        self._damping: Vector = np.full(
+            rows // len(relaxation.problem.periods), damping
+        )  # by item or resource
+        self._has_oscillated: Mask = np.full(len(self._damping), not relaxation.has_lateness)
+        if earlier is not None:
+            self._damping, self._has_oscillated = earlier._damping, earlier._has_oscillated
         self._last_change, self._running_mean = np.zeros(rows), best.prices.copy()
         self._random = np.random.default_rng(0)
         self._values = [best.value]  # the bound before the first step, and after each
@@ -132,6 +140,7 @@ class Ascent:
         is_full = (np.arange(count) % 2 == 0) | (len(self._values) > params.light_steps)
         seconds = relaxation.evaluation_seconds + work.sweep_item_period * relaxation.problem.demand.size
         seconds += work.sweep_setup_row * relaxation.at.setup_rows.size
+        seconds += work.sweep_entry * len(relaxation.linear.value)
         if not is_full.all():
             seconds *= work.light_sweeps_share
         at_once = max(int(params.seconds_between_stops / seconds), 1)
@@ -162,6 +171,9 @@ class Ascent:
         factor = params.damping_fall * (params.damping_rise / params.damping_fall) ** steady_share
         is_wild = ((slack / self.best.scales.row.reshape(by_owner)) ** 2).mean(axis=1) > self._oscillation**2
         factor = np.where(is_wild, factor, np.maximum(factor, 1))
+        if self._last_change.any():
+            self._has_oscillated |= factor < 1
+        factor = np.where(self._has_oscillated, factor, params.first_damping_rise)
         self._damping = np.clip(self._damping * factor, params.least_damping, 1)
         self._last_change = change
 
