@@ -13,12 +13,15 @@ import numpy as np
 
 from mlclsp_xl.bounds.ascent.steps import Ascent
 from mlclsp_xl.bounds.lagrangean.best_prices import BestPrices, OnBound
+from mlclsp_xl.bounds.lagrangean.nesting import NO_NESTING, choose_nesting
 from mlclsp_xl.bounds.lagrangean.relaxation import Relaxation
 from mlclsp_xl.bounds.params import DEFAULT_BOUND_PARAMS, BoundParams
+from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.budget import Budget
+from mlclsp_xl.model.netting import net_requirements
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds
-from mlclsp_xl.model.rules import affordable_overtime
+from mlclsp_xl.model.rules import affordable_overtime, largest_by_lot_rules
 from mlclsp_xl.model.tolerances import NOISE
 from mlclsp_xl.model.variants import with_overtime_up_to, without_costs
 
@@ -28,22 +31,31 @@ def capacitated_bound(
     budget: Budget,
     *,
     upper_bound: Callable[[], float],
+    setups: Matrix | None = None,
     on_bound: OnBound | None = None,
     params: BoundParams = DEFAULT_BOUND_PARAMS,
 ) -> float:
     """Climb on from the LP's prices until the bound stalls; inf proves that no plan exists.
 
-    `upper_bound` gives the cost of the best plan so far, or inf.
+    `upper_bound` gives the cost of the best plan so far, or inf. With the LP's fractional `setups`, it also
+    prices the rows of `nesting`.
     """
     if lp.proves_infeasible:
         return math.inf
     problem, own, best = lp.problem, params.capacitated, lp.primal_dual
-    most_levels = int(min(own.levels_per_second * budget.left / problem.demand.size + 1, own.most_levels))
+    mean_levels = int(min(own.levels_per_second * budget.left / problem.demand.size + 1, own.most_levels))
+    nesting = NO_NESTING
+    if setups is not None:
+        target = net_requirements(problem, largest_by_lot_rules(problem)).target
+        most_links = int(
+            min(own.nesting_rows_per_second * budget.left / len(problem.periods), len(problem.bom.parent))
+        )
+        nesting = choose_nesting(problem, target, setups, most_links, own)
     pays_overtime = ((problem.overtime_cost > 0) & (problem.overtime_limit > 0)).any()
     while not (budget.expired or best >= upper_bound()):
         cutoff = min(upper_bound(), own.cutoff_growth * abs(best) + 1) if pays_overtime else math.inf
         hours = affordable_overtime(problem, cutoff - lp.uncapacitated)
-        relaxation = Relaxation(with_overtime_up_to(problem, hours), params, most_levels, hours)
+        relaxation = Relaxation(with_overtime_up_to(problem, hours), params, mean_levels, hours, nesting)
         value = _climb(relaxation, lp, budget, cutoff, upper_bound, on_bound)
         if min(value, cutoff) == math.inf:
             return math.inf
@@ -51,7 +63,7 @@ def capacitated_bound(
             best = min(value, cutoff)
         if value < cutoff or cutoff > own.hopeless_cutoff * (abs(lp.primal_dual) + 1):
             break
-    if math.isinf(upper_bound()) and _has_no_plan(problem, most_levels, budget, params):
+    if math.isinf(upper_bound()) and _has_no_plan(problem, mean_levels, budget, params):
         return math.inf
     return best
 
@@ -67,7 +79,7 @@ def _climb(
     """The relaxation's bound: inf if it has no plan, and -inf if it cannot say more than the LP."""
     if relaxation.netting.impossible:
         return math.inf
-    if not relaxation.limits_some_item or budget.expired:
+    if not (relaxation.limits_some_item or relaxation.at.nesting_rows.size) or budget.expired:
         return -math.inf
 
     def report(value: float) -> None:
@@ -85,11 +97,11 @@ def _climb(
     return math.inf if best.proves_infeasible else best.value
 
 
-def _has_no_plan(problem: ProblemData, most_levels: int, budget: Budget, params: BoundParams) -> bool:
+def _has_no_plan(problem: ProblemData, mean_levels: int, budget: Budget, params: BoundParams) -> bool:
     """Without costs in the way, the ascent finds a proof even where very few hours are missing."""
     if budget.expired:
         return False
-    costless = Relaxation(without_costs(problem), params, most_levels)
+    costless = Relaxation(without_costs(problem), params, mean_levels)
     best = BestPrices(costless, np.zeros(len(costless.linear.slack)))
     ascent = Ascent(best)
     for _ in range(params.capacitated.feasibility_steps):

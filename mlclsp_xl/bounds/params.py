@@ -31,6 +31,7 @@ class AscentParams:
     stock_penalty: float = 5.0
     hour_penalty: float = 10.0
     setup_penalty: float = 5.0
+    nesting_penalty: float = 5.0
     price_penalty: float = 2.0
 
     # The penalties of an item or resource are damped while its prices oscillate.
@@ -83,6 +84,7 @@ class CapacitatedParams:
     """The bound in which each item's own plan keeps its lot rules and fits the hours."""
 
     levels_per_second: float = 4e5  # over all items and periods; it leaves time for some hundred sweeps
+    level_headroom: int = 8  # times their mean, that one item may have
     most_levels: int = 4000  # of one item
     share_of_gap: float = 0.002  # closing less than this is not worth the core
     widest_gap: float = 0.1  # that this share is taken of
@@ -98,6 +100,12 @@ class CapacitatedParams:
     priced_limit_share_with_overtime: float = 0.999
     ordinary_lot: float = 2.0  # in mean requirements; limits are ranked by how tight they are against it
     binding_min_lot: float = 1.001  # times the smallest requirement
+
+    # Nesting rows. A cycle is the periods between two lots, in the LP.
+    nesting_rows_per_second: float = 1e4
+    nested_lot: float = 0.7  # the parent's cycles that a lot must cover to count as large
+    least_nested_cycle: float = 1.1  # of a component; one that is made every period is always in step
+    most_nested_cycles: float = 2.0  # times its parent's; a slower component serves from stock anyway
 
 
 @dataclass(frozen=True)

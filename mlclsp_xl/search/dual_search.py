@@ -79,6 +79,7 @@ class DualSearch:
             self.bounds,
             budget,
             upper_bound=lambda: best.cost,
+            setups=self.solution.setups,
             on_bound=best.offer_bound,
             params=self._params.bounds,
         )

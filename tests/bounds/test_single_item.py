@@ -51,7 +51,7 @@ def test_an_item_with_one_lot_rule_is_solved_exactly(seed, rule, late_cost):
         demand, setup_cost=random.uniform(1, 8), holding_cost=1, late_cost=late_cost, **rule
     )
     plans = (check_plan(problem, Plan(lots[None])) for lots in whole_plans(4, 5) if lots.sum() <= 8)
-    relaxation = Relaxation(problem, most_levels=1000)
+    relaxation = Relaxation(problem, mean_levels=1000)
     bound = BestPrices(relaxation, relaxation.opening_prices()).value
     assert bound == pytest.approx(min(plan.cost for plan in plans if plan.feasible))
 
@@ -80,5 +80,5 @@ def test_an_item_with_several_options_is_solved_exactly(seed, min_lot, late_cost
     plans = whole_plans(4, 9)
     stock = np.cumsum(plans - demand, axis=1)
     costs = making[plans.astype(int)] + np.where(stock < 0, late_cost, 1) * np.abs(stock)
-    relaxation = Relaxation(problem, most_levels=1000)
+    relaxation = Relaxation(problem, mean_levels=1000)
     assert BestPrices(relaxation, relaxation.opening_prices()).value == pytest.approx(costs.sum(axis=1).min())

@@ -25,7 +25,11 @@ def solved(problem, seconds=5.0, tolerance=1e-6, **options):
 
 def raised(dual, cost=math.inf, on_bound=None):
     return capacitated_bound(
-        dual.bounds, Budget(0.05, counted=True), upper_bound=lambda: cost, on_bound=on_bound
+        dual.bounds,
+        Budget(0.05, counted=True),
+        upper_bound=lambda: cost,
+        setups=dual.setups,
+        on_bound=on_bound,
     )
 
 

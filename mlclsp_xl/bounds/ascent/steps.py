@@ -55,6 +55,9 @@ class Ascent:
         self._base_penalty[relaxation.at.setup_rows] = (
             params.setup_penalty * scales.price[relaxation.at.setup_rows]
         )
+        self._base_penalty[relaxation.at.nesting_rows] = (
+            params.nesting_penalty * scales.price[relaxation.at.nesting_rows]
+        )
         damping, self._oscillation = 1.0, params.oscillation
         if relaxation.has_lateness:
             damping, self._oscillation = params.first_damping_with_lateness, params.oscillation_with_lateness
@@ -139,7 +142,7 @@ class Ascent:
         orders = self._random.permuted(np.tile(items, (count, 1)), axis=1)
         is_full = (np.arange(count) % 2 == 0) | (len(self._values) > params.light_steps)
         seconds = relaxation.evaluation_seconds + work.sweep_item_period * relaxation.problem.demand.size
-        seconds += work.sweep_setup_row * relaxation.at.setup_rows.size
+        seconds += work.sweep_setup_row * (relaxation.at.setup_rows.size + relaxation.at.nesting_rows.size)
         seconds += work.sweep_entry * len(relaxation.linear.value)
         if not is_full.all():
             seconds *= work.light_sweeps_share

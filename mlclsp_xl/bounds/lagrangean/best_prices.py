@@ -145,5 +145,5 @@ class BestPrices:
     @cached_property
     def _costless(self) -> "BestPrices":
         own = self.relaxation
-        relaxation = Relaxation(without_costs(own.problem), own.params, own.most_levels)
+        relaxation = Relaxation(without_costs(own.problem), own.params, own.mean_levels)
         return BestPrices(relaxation, relaxation.opening_prices())

@@ -16,7 +16,7 @@ An item's AHEAD pays the least hours and unit cost of any of its options, and an
 
 import numpy as np
 
-from mlclsp_xl.bounds.lagrangean.linear_part import LinearPart, LinearPartBuilder, summed
+from mlclsp_xl.bounds.lagrangean.linear_part import LinearPartBuilder, summed
 from mlclsp_xl.bounds.lagrangean.numbering import Numbering
 from mlclsp_xl.bounds.single_item.hour_limits import RegularLots, hours_in_stock
 from mlclsp_xl.bounds.single_item.wagner_whitin import AHEAD, BEHIND, EXCESS, QUANTITY
@@ -39,8 +39,8 @@ def priced_rows(
     setups: SetupRows,
     start_ups: StartUpRows,
     at: Numbering,
-) -> LinearPart:
-    """`least` is the problem `with_least_options`."""
+) -> tuple[LinearPartBuilder, float]:
+    """And the objective's constant. `least` is the problem `with_least_options`."""
     linear = LinearPartBuilder(at.first_elastic, at.row_count)
     constant = _add_costs(linear, problem, least, netting, at)
     _add_stock_rows(linear, problem, netting, at)
@@ -51,7 +51,7 @@ def priced_rows(
     _add_overtime(linear, problem, regular, at)
     if len(at.late_rows):
         _add_late_rows(linear, problem, netting, at)
-    return linear.finish(constant)
+    return linear, constant
 
 
 def _add_costs(

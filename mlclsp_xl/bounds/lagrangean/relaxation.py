@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mlclsp_xl.bounds.lagrangean.linear_part import summed
+from mlclsp_xl.bounds.lagrangean.nesting import NO_NESTING, Nesting, add_nesting_rows
 from mlclsp_xl.bounds.lagrangean.numbering import Numbering
 from mlclsp_xl.bounds.lagrangean.priced_rows import priced_rows
 from mlclsp_xl.bounds.params import DEFAULT_BOUND_PARAMS, BoundParams
@@ -47,7 +48,7 @@ class Arcs(NamedTuple):
 
 
 class Relaxation:
-    """With `most_levels` above 0 it is that of the capacitated bound; see `choose_limits`.
+    """With `mean_levels` above 0 it is that of the capacitated bound; see `choose_limits`.
 
     `overtime_in_all` then caps each resource's overtime over the whole horizon.
     """
@@ -56,11 +57,12 @@ class Relaxation:
         self,
         problem: ProblemData,
         params: BoundParams = DEFAULT_BOUND_PARAMS,
-        most_levels: int = 0,
+        mean_levels: int = 0,
         overtime_in_all: Vector | None = None,
+        nesting: Nesting = NO_NESTING,
     ) -> None:
-        self.problem, self.params, self.most_levels = problem, params, most_levels
-        by_option = largest_by_hours(problem) if most_levels else largest_by_lot_rules(problem)
+        self.problem, self.params, self.mean_levels = problem, params, mean_levels
+        by_option = largest_by_hours(problem) if mean_levels else largest_by_lot_rules(problem)
         largest = problem.by_item(by_option)
         self.is_open = largest > 0
         self.netting = netting = net_requirements(problem, by_option)
@@ -68,11 +70,11 @@ class Relaxation:
         self.least = least = with_least_options(problem)
         regular = regular_lots(least, left_out=netting.surplus_may_pay)
         most = np.full(problem.shape, np.inf)
-        if most_levels:
+        if mean_levels:
             overtime = np.full(len(problem.resources), np.inf) if overtime_in_all is None else overtime_in_all
             most = most_made(least, netting, largest, overtime, params.capacitated.setup_rounds)
         known = KnownLimits(largest, regular.size, most)
-        limits = choose_limits(problem, netting, known, most_levels, params.capacitated)
+        limits = choose_limits(problem, netting, known, mean_levels, params.capacitated)
         self.setups = SetupRows(problem)
         # These rows' prices lower the rates of being ahead, and of a lot that cannot be carried. An unlimited
         # surplus, or a lot on each of several options, could then pay, which no item's problem allows for.
@@ -84,7 +86,9 @@ class Relaxation:
             for item, length in zip(start_ups.item.tolist(), start_ups.length.tolist(), strict=True)
         ]
         excess_items = np.flatnonzero(np.isfinite(limits.regular).any(axis=1))
-        self.at = at = Numbering(problem, self.has_lateness, excess_items, len(self._setup_labels))
+        self.at = at = Numbering(
+            problem, self.has_lateness, excess_items, len(self._setup_labels), nesting.links
+        )
         self.items = ItemProblems(
             at.columns.shape[1],
             netting.target,
@@ -93,16 +97,18 @@ class Relaxation:
             limits,
             at.first_option,
         )
-        self.linear = priced_rows(problem, least, netting, regular, self.setups, start_ups, at)
+        linear, constant = priced_rows(problem, least, netting, regular, self.setups, start_ups, at)
+        if len(nesting.links):
+            add_nesting_rows(linear, problem, nesting, self.is_open, at)
+        self.linear = linear.finish(constant)
 
     @cached_property
     def evaluation_seconds(self) -> float:
         """The work of evaluating the dual function once."""
         (items, periods), work = self.problem.shape, self.params.work
-        paths = (items + len(self.at.options)) * (work.item_period + work.item_period_pair * periods)
-        return (
-            periods * (paths + work.level_period * len(self.items.limits.levels))
-            + work.setup_row * self.at.setup_rows.size
+        paths = (items + len(self.at.slot_columns)) * (work.item_period + work.item_period_pair * periods)
+        return periods * (paths + work.level_period * len(self.items.limits.levels)) + work.setup_row * (
+            self.at.setup_rows.size + self.at.nesting_rows.size
         )
 
     @property
@@ -140,9 +146,9 @@ class Relaxation:
         excess = after - before - self.items.limits.regular[item, period]
         amounts = [ahead, after > before, np.maximum(-ahead, 0), np.maximum(excess, 0)][: self.items.kinds]
         columns = self.at.columns[item, :, period].T
-        if len(self.at.options):
+        if len(self.at.slot_columns):
             option = np.where(slot > 0, self.at.first_option[item] + slot - 1, 0)
-            columns = np.vstack([columns, self.at.option_columns[option, :, period].T])
+            columns = np.vstack([columns, self.at.slot_columns[option, :, period].T])
             amounts += [slot > 0, np.where(slot > 0, after - before, 0.0)]
         return columns, np.array(amounts)
 

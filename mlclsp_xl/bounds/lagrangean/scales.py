@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mlclsp_xl.bounds.lagrangean.relaxation import Relaxation
+from mlclsp_xl.bounds.single_item.wagner_whitin import HAS_LOT, QUANTITY
 from mlclsp_xl.model.arrays import Vector
-from mlclsp_xl.model.rules import echelon_rates, typical_setup_cost
+from mlclsp_xl.model.rules import echelon_rates, option_counts, typical_setup_cost
 from mlclsp_xl.model.tolerances import NOISE
 
 
@@ -40,6 +41,12 @@ def scales_of(relaxation: Relaxation) -> Scales:
     item = problem.options.item[at.options]
     size[at.option_columns], moving_cost[at.option_columns] = lot[item, None, None], cost[item, None, None]
     size[at.has_lot] = size[at.first_elastic : at.first_elastic + setups.size] = 1
+    parents = np.flatnonzero(np.diff(at.first_option) > option_counts(problem))
+    size[at.lot_size_columns[:, :, HAS_LOT]], size[at.lot_size_columns[:, :, QUANTITY]] = (
+        1,
+        lot[parents, None, None],
+    )
+    moving_cost[at.lot_size_columns] = cost[parents, None, None, None]
     for columns in (setups.set_up, setups.carried, setups.through):
         moving_cost[at.first_elastic + columns] = cost[problem.options.item[setups.carriable], None]
     squares = (linear.value * size[linear.column]) ** 2

@@ -22,6 +22,18 @@ class KnownLimits(NamedTuple):
 
 
 def choose_limits(
+    problem: ProblemData, netting: Netting, known: KnownLimits, mean_levels: int, params: CapacitatedParams
+) -> LotLimits:
+    """Most items need few levels or none, so the others may have more, if that leaves the mean as asked."""
+    generous = min(params.level_headroom * mean_levels, params.most_levels)
+    if generous > mean_levels:
+        limits = _limits_within(problem, netting, known, generous, params)
+        if len(limits.levels) <= mean_levels * len(problem.items):
+            return limits
+    return _limits_within(problem, netting, known, mean_levels, params)
+
+
+def _limits_within(
     problem: ProblemData, netting: Netting, known: KnownLimits, most_levels: int, params: CapacitatedParams
 ) -> LotLimits:
     """Max lot for every item, and tighter limits for those that then need no more than `most_levels`.

@@ -73,6 +73,8 @@ def cheapest_plan(items: ItemProblems, item: int, workspace: Workspace, made: Ve
         slot[period] = 0
         if limits.largest[item, period] == 0:
             rates[SETUP, period] = CLOSED
+        elif rates[SETUP, period] < 0:  # the gain goes to an empty setup; see `nesting`
+            rates[SETUP, period] = 0.0
     cost = cheapest_path(
         target, items.surplus[item], behind, rates, option_rates, options, made, workspace.path_table
     )
