@@ -21,7 +21,7 @@ from mlclsp_xl.search.setup_search.etas import (
     span,
 )
 from mlclsp_xl.search.setup_search.factors import factorise
-from mlclsp_xl.search.setup_search.lp import NONBASIC, Basis, Column, Lp
+from mlclsp_xl.search.setup_search.lp import NONBASIC, Basis, Lp, LpColumn
 
 # How a solve ends. An LP without a solution is over any cutoff.
 OPTIMAL, OVER_CUTOFF, UNFINISHED = range(3)
@@ -36,7 +36,7 @@ _NEARLY_ZERO = 1e-300  # keeps the place of an entry whose terms cancel
 
 
 @inlined
-def column_at(lp: Lp, column: int) -> Column:
+def column_at(lp: Lp, column: int) -> LpColumn:
     return lp.now.columns[unsigned(column)]
 
 
@@ -240,7 +240,7 @@ def _exchange(lp: Lp, pivot_row: int, column: int, excess: float) -> None:
 
 
 @inlined
-def _urgency(record: Column) -> float:
+def _urgency(record: LpColumn) -> float:
     broken_by = higher(record.lower - record.value, record.value - record.upper)
     return broken_by * broken_by / record.weight if broken_by > FEASIBLE else 0.0
 

@@ -28,7 +28,7 @@ def flexible_options(problem: ProblemData) -> Mask:
     return ~rules.can_be_carried(problem) & (problem.lot_multiple[problem.options.item] == 0)
 
 
-class Layout:
+class SwitchedLp:
     """The rows of switches are those of Families, and then the flexible options with a setup of their own.
 
     All switches begin on, but for those that are fixed. The LP counts money in `cost_unit`.

@@ -17,7 +17,7 @@ NONBASIC = -1
 _ETAS_PER_ROW, _ENTRIES_PER_ROW, _LEAST_ROWS = 3, 250, 200
 
 
-class Column:
+class LpColumn:
     value: float
     lower: float
     upper: float
@@ -36,7 +36,7 @@ class LpTotals:
 class Basis(NamedTuple):
     """All that a trial changes."""
 
-    columns: Records[Column]
+    columns: Records[LpColumn]
     basic: Unsigned  # each row's column
     totals: Records[LpTotals]  # one record
 
@@ -74,7 +74,7 @@ def new_lp(
     whole, size = sparse.hstack([matrix, sparse.eye_array(rows)]), structural + rows
     now, kept = (
         Basis(
-            zero_records(Column, size),
+            zero_records(LpColumn, size),
             np.arange(structural, size, dtype=np.uint32),
             zero_records(LpTotals, 1),
         )

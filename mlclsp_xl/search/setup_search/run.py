@@ -24,7 +24,7 @@ from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.milp.polishing import polish
 from mlclsp_xl.search.params import SetupSearchParams
 from mlclsp_xl.search.setup_search.dual_simplex import OPTIMAL, UNFINISHED, solve_from_afar
-from mlclsp_xl.search.setup_search.loading import Layout, flexible_options
+from mlclsp_xl.search.setup_search.loading import SwitchedLp, flexible_options
 from mlclsp_xl.search.setup_search.switches import switch_to
 from mlclsp_xl.search.setup_search.trials import try_moves
 
@@ -43,12 +43,12 @@ def search_setups(
     """From a plan that keeps every rule, for the whole budget."""
     params, search = milp.params.setups, SetupSearch(milp, start, random)
     replicas = np.clip(budget.left / params.replica_seconds / start.lots.size, 1, params.most_replicas)
-    population = [_Replica(start.cost, search.layout.switches_of(start))] * round(replicas)
+    population = [_Replica(start.cost, search.switched.switches_of(start))] * round(replicas)
     temperatures = np.geomspace(params.start_temperature, params.end_temperature, params.stages + 1)
     for stage, (hot, cold) in enumerate(pairwise(temperatures)):
         size = round(replicas ** (1 - stage / (params.stages - 1)))
         if size == 1 and best.plan is not None:  # the other thread may be ahead
-            population.append(_Replica(best.cost, search.layout.switches_of(best.plan)))
+            population.append(_Replica(best.cost, search.switched.switches_of(best.plan)))
         survivors, population = sorted(population, key=lambda replica: replica.cost)[:size], []
         whole = budget.part(budget.left / (params.stages - stage))
         for place, replica in enumerate(survivors):
@@ -76,21 +76,21 @@ class SetupSearch:
 
     def __init__(self, milp: Milp, plan: CheckedPlan, random: np.random.Generator) -> None:
         self._params, self._speed = milp.params.setups, milp.params.work.setup_search_per_second
-        self.layout = Layout(milp, plan, random)
+        self.switched = SwitchedLp(milp, plan, random)
 
     @property
     def cost(self) -> float:
-        return self.layout.cost_of(self.layout.lp.now.totals["objective"][0])
+        return self.switched.cost_of(self.switched.lp.now.totals["objective"][0])
 
     def best_plan(self) -> Plan:
         """Of the last cooling."""
-        return self.layout.plan_of(self.layout.setups.best_values)
+        return self.switched.plan_of(self.switched.setups.best_values)
 
     def go_to(self, switches: Mask, budget: Budget) -> bool:
         """False if these setups have no plan, or there was no time to find it."""
-        lp, outcome = self.layout.lp, UNFINISHED
-        switch_to(self.layout.setups, lp, switches)
-        self.layout.setups.setbacks["cost"] = 0
+        lp, outcome = self.switched.lp, UNFINISHED
+        switch_to(self.switched.setups, lp, switches)
+        self.switched.setups.setbacks["cost"] = 0
         while outcome == UNFINISHED and not budget.expired:
             lp.now.totals["work"] = 0
             outcome = solve_from_afar(lp, self._params.pivots_per_round, self._params.rounds_per_step)
@@ -99,14 +99,14 @@ class SetupSearch:
 
     def cool(self, hot: float, cold: float, budget: Budget) -> _Replica | None:
         """Geometrically, over what is left of the budget. Returns the best that it met."""
-        layout, params, setups = self.layout, self._params, self.layout.setups
+        switched, params, setups = self.switched, self._params, self.switched.setups
         budget, is_sound = budget.part(budget.left), True
         work = int(min(params.step_seconds, budget.seconds / params.least_steps) * self._speed) + 1
         setups.totals["best_cost"] = math.inf
         while is_sound and not budget.expired:
             share = hot * (cold / hot) ** (budget.used / budget.seconds)
-            temperature = share * self.cost / layout.cost_unit / setups.switches.size
-            is_sound = try_moves(setups, layout.lp, work, temperature)
-            budget.spend(layout.lp.now.totals["work"][0] / self._speed)
+            temperature = share * self.cost / switched.cost_unit / setups.switches.size
+            is_sound = try_moves(setups, switched.lp, work, temperature)
+            budget.spend(switched.lp.now.totals["work"][0] / self._speed)
         least = setups.totals["best_cost"][0]
-        return _Replica(layout.cost_of(least), setups.best.copy()) if least < math.inf else None
+        return _Replica(switched.cost_of(least), setups.best.copy()) if least < math.inf else None

@@ -41,7 +41,7 @@ def search_from(start, seed=0):
 @pytest.fixture(scope="module")
 def starts():
     plans = [lot_for_lot(random_problem(seed, lines=seed % 4 > 0)) for seed in range(400)]
-    return [plan for plan in plans if plan.feasible and search_from(plan).layout.setups.switches.size]
+    return [plan for plan in plans if plan.feasible and search_from(plan).switched.setups.switches.size]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -57,7 +57,7 @@ def test_it_finds_the_optimum_of_a_small_plant(seed):
 
 def assert_cools_to_a_plan_at_the_checkers_cost(start, seed, seconds):
     search = search_from(start, seed)
-    assert search.go_to(search.layout.switches_of(start), Budget()), seed
+    assert search.go_to(search.switched.switches_of(start), Budget()), seed
     assert search.cost <= start.cost * (1 + 1e-4) + 1e-4, seed
     found = search.cool(3.0, 0.1, Budget(seconds, counted=True))
     plan = Incumbent(start.problem).offer_rounded(search.best_plan())
@@ -83,7 +83,7 @@ def test_uncompiled_it_reads_nothing_outside_its_arrays(starts, uncompiled):
 
 def test_relatives_go_along_only_if_they_are_in_step(uncompiled):
     problem = families_only(0)
-    setups = search_from(check_plan(problem, Plan(np.zeros(problem.shape)))).layout.setups
+    setups = search_from(check_plan(problem, Plan(np.zeros(problem.shape)))).switched.setups
     # Row 0's relatives are rows 2 and 3.
     setups.switches["is_on"] = [[1, 0, 1, 0, 1, 0], [0] * 6, [1, 0, 1, 0, 1, 0], [1] * 6]
     setups.params["with_relatives"], setups.params["with_rival"], setups.params["with_all"] = 1, 0, 0
