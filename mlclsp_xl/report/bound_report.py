@@ -11,7 +11,7 @@ from mlclsp_xl.model.notes import amount
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.model.violations import Rule
 from mlclsp_xl.report import styles
-from mlclsp_xl.report.cells import PERCENT_FORMAT, finite, money_format, periods_of
+from mlclsp_xl.report.cells import PERCENT_FORMAT, money_format, periods_of, shown_bound
 from mlclsp_xl.report.convergence import add_convergence
 from mlclsp_xl.report.page import ColumnGroup, Page, figure_column, number_column, text_column
 from mlclsp_xl.report.sheet import PrintSetup, Region, Sheet
@@ -19,6 +19,7 @@ from mlclsp_xl.report.wording import first_few, setup_counts, status_sentence
 
 # The third column's sentences run on over these, which also give the charts their places.
 _TEXT_COLUMNS, _TEXT_COLUMN_WIDTH = 6, 13
+_BELOW_ZERO = "Left blank: for this plant it proves no more than that a plan costs at least 0."
 
 
 class Figure(NamedTuple):
@@ -67,33 +68,37 @@ def _costs(result: Result) -> list[Figure]:
     ]
 
 
+def _ladder(result: Result) -> tuple[float | None, ...]:
+    bounds = result.bounds
+    return bounds.single_item, bounds.uncapacitated, bounds.primal_dual, bounds.capacitated_lots
+
+
 def _bounds(result: Result) -> tuple[float | None, ...]:
     """Where no plan exists every number is a bound, and none says anything."""
-    bounds = result.bounds
-    values = (bounds.single_item, bounds.uncapacitated, bounds.primal_dual, bounds.capacitated_lots)
-    return tuple(None if result.status == "infeasible" else finite(value) for value in values)
+    return tuple(None if result.status == "infeasible" else shown_bound(value) for value in _ladder(result))
 
 
 def _bound_figures(result: Result) -> list[Figure]:
-    single_item, uncapacitated, primal_dual, capacitated = _bounds(result)
-    solved = "No other prices give a higher bound." if result.bounds.converged else "See Dual prices."
-    fits = "Each lot must also fit its period's hours." + (
-        "" if capacitated is not None else " Not used here."
-    )
+    bounds = result.bounds
+    solved = "No other prices give a higher bound." if bounds.converged else "See Dual prices."
+    unused = " Not used here." if bounds.capacitated_lots is None else ""
+    meanings = {
+        "Single-item bound (LBO)": "Each item planned alone, as if nothing tied it to others.",
+        "Uncapacitated bound (LB)": "Parents need their components, but hours are free.",
+        "Primal-dual bound (LBPD)": f"Hours have their prices too. {solved}",
+        "Capacitated-lot bound": f"Each lot must also fit its period's hours.{unused}",
+    }
+    ladder = [
+        Figure(label, shown, _BELOW_ZERO if value is not None and value < 0 else meaning)
+        for (label, meaning), value, shown in zip(
+            meanings.items(), _ladder(result), _bounds(result), strict=True
+        )
+    ]
     best = "The best bound proved by any means: no plan that keeps the rules costs less."
     if result.lower_bound is None:
         best = "There is none, because this plan does not keep every rule."
     return [
-        Figure(
-            "Single-item bound (LBO)",
-            single_item,
-            "Each item planned alone, as if nothing tied it to others.",
-        ),
-        Figure(
-            "Uncapacitated bound (LB)", uncapacitated, "Parents need their components, but hours are free."
-        ),
-        Figure("Primal-dual bound (LBPD)", primal_dual, f"Hours have their prices too. {solved}"),
-        Figure("Capacitated-lot bound", capacitated, fits),
+        *ladder,
         Figure("Lower bound", result.lower_bound, best, bold=True),
         Figure(
             "Gap",

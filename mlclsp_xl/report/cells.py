@@ -31,6 +31,11 @@ def cell_text(text: str) -> str:
     return units[: 2 * (MAX_TEXT - 1)].decode("utf-16-le", "ignore") + "…"
 
 
+def shown_bound(value: float | None) -> float | None:
+    """No plan costs less than nothing, so a bound below zero tells a planner nothing."""
+    return None if value is None or value < 0 else finite(value)
+
+
 def finite(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mlclsp_xl.model.result import Progress, Result
 from mlclsp_xl.report import styles
-from mlclsp_xl.report.cells import money_format
+from mlclsp_xl.report.cells import money_format, shown_bound
 from mlclsp_xl.report.page import ColumnGroup, Page, figure_column
 from mlclsp_xl.report.sheet import Chart, Region, Series
 
@@ -55,14 +55,16 @@ def _over_time(result: Result) -> Curves:
     moments = _moments(result) if result.plan.feasible else []
     lines: dict[Series, Sequence[float | None]] = {
         Series("Plan cost", styles.ORANGE): [moment.cost for moment in moments],
-        Series("Bound", styles.BLUE): [moment.lower_bound or None for moment in moments],
+        Series("Bound", styles.BLUE): [shown_bound(moment.lower_bound) or None for moment in moments],
     }
     return Curves("Plan cost and lower bound", "Seconds", "0.00", [m.seconds for m in moments], lines)
 
 
 def _by_step(result: Result) -> Curves:
     history = result.bounds.history
-    steps = np.linspace(0, len(history) - 1, min(len(history), _MOST_POINTS)).round().astype(int).tolist()
+    shown = [step for step, bound in enumerate(history) if shown_bound(bound) is not None]
+    places = np.linspace(0, len(shown) - 1, min(len(shown), _MOST_POINTS)).round().astype(int)
+    steps = [shown[place] for place in places]
     line = [history[step] for step in steps]
     return Curves("Primal-dual bound", "Price step", "0", steps, {Series("LBPD", styles.BLUE): line})
 

@@ -186,6 +186,26 @@ def test_no_ratio_is_taken_on_a_zero_and_no_bound_is_shown_without_a_plan():
     assert [impossible[label] for label in ("Lower bound", "Gap", "Saving", "LBPD / LB")] == [None] * 4
 
 
+@pytest.mark.parametrize(
+    ("ladder", "shown", "ratios"),
+    [
+        ((-900, 100, 200), [None, 100, 200], [1.1, 2, None]),
+        ((-900, -40, 200), [None, None, 200], [1.1, None, None]),
+        ((50, -40, -10), [50, None, None], [None, None, None]),
+    ],
+)
+def test_no_bound_below_zero_is_shown_nor_a_ratio_of_one(ladder, shown, ratios):
+    result = result_of(bikes(), BIKE_LOTS, bound=200, mrp=LOT_FOR_LOT, trace=(Progress(0.1, 300, -900),))
+    named_bounds = dict(zip(("single_item", "uncapacitated", "primal_dual"), ladder, strict=True))
+    result = replace(result, bounds=replace(result.bounds, history=ladder, **named_bounds))
+    found, on_sheet = figures(result), list(cells(sheets_of(result)["Bound report"]).values())
+    assert [value for label, value in found.items() if "bound (" in label] == shown
+    assert [value for label, value in found.items() if " / " in label] == pytest.approx(ratios)
+    assert min(value for value in on_sheet if isinstance(value, int | float)) >= 0
+    assert sum(str(value).startswith("Left blank") for value in on_sheet) == shown.count(None)
+    assert result.bounds.to_dict()["bounds"]["single_item"] == ladder[0]
+
+
 def test_the_convergence_chart_is_thinned_and_ends_at_the_result():
     trace = tuple(Progress(step / 1000, 900 - step, 100) for step in range(600))
     sheet = sheets_of(result_of(bikes(), BIKE_LOTS, bound=200, trace=trace))["Bound report"]
