@@ -3,17 +3,64 @@
 import multiprocessing
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
-from mlclsp_xl.model.arrays import Indices
+from mlclsp_xl.model.arrays import Indices, Mask, Vector
 from mlclsp_xl.model.problem import ProblemData
 
 _Answer = TypeVar("_Answer")
+
+
+class Program(NamedTuple):
+    """A finished model as arrays."""
+
+    cost: Vector
+    lower: Vector
+    upper: Vector
+    integer: Mask
+    matrix: csc_array
+    row_lower: Vector
+    row_upper: Vector
+    offset: float = 0.0
+
+    def restricted(self, free: Mask, values: Vector, rows: Mask) -> "Program":
+        """The program in the `free` columns and those `rows`, with every other column at its value."""
+        fixed, matrix = np.where(free, 0.0, values), self.matrix[:, free]
+        rows = rows & (np.bincount(matrix.indices, minlength=len(rows)) > 0)
+        taken = (self.matrix @ fixed)[rows]
+        return Program(
+            self.cost[free],
+            self.lower[free],
+            self.upper[free],
+            self.integer[free],
+            csc_array(matrix[rows]),
+            self.row_lower[rows] - taken,
+            self.row_upper[rows] - taken,
+            self.offset + float((self.cost * fixed).sum()),
+        )
+
+    def highs(self, **options: Any) -> highspy.Highs:
+        model = highspy.HighsLp()
+        model.col_cost_, model.col_lower_, model.col_upper_ = self.cost, self.lower, self.upper
+        model.row_lower_, model.row_upper_, model.offset_ = self.row_lower, self.row_upper, self.offset
+        model.num_row_, model.num_col_ = self.matrix.shape
+        if self.integer.any():
+            kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+            model.integrality_ = [kinds[flag] for flag in self.integer.tolist()]
+        model.a_matrix_.start_, model.a_matrix_.index_ = self.matrix.indptr, self.matrix.indices
+        model.a_matrix_.value_ = self.matrix.data
+        highs = highspy.Highs()
+        highs.silent()
+        for name, setting in options.items():
+            if highs.setOptionValue(name, setting) == highspy.HighsStatus.kError:
+                raise ValueError(f"this build of HiGHS refuses {name} = {setting}")
+        highs.passModel(model)
+        return highs
 
 
 class LinearModel:
@@ -39,25 +86,16 @@ class LinearModel:
         """Add coefficients. The three arguments broadcast against each other."""
         self._entries.append(np.reshape(np.broadcast_arrays(rows, columns, values), (3, -1)))
 
-    def highs(self, **options: Any) -> highspy.Highs:
-        model = highspy.HighsLp()
-        model.col_cost_, model.col_lower_, model.col_upper_, integer = np.hstack(self._columns)
-        model.row_lower_, model.row_upper_ = lower, _ = np.hstack(self._rows)
-        model.num_row_, model.num_col_ = shape = len(lower), len(integer)
-        if integer.any():
-            model.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
+    def program(self) -> Program:
+        cost, lower, upper, integer = np.hstack(self._columns)
+        row_lower, row_upper = np.hstack(self._rows)
         row, column, value = np.hstack(self._entries)
-        matrix = csc_array((value, (row.astype(int), column.astype(int))), shape=shape)
+        matrix = csc_array((value, (row.astype(int), column.astype(int))), shape=(len(row_lower), len(cost)))
         matrix.eliminate_zeros()
-        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
-        model.a_matrix_.value_ = matrix.data
-        highs = highspy.Highs()
-        highs.silent()
-        for name, setting in options.items():
-            if highs.setOptionValue(name, setting) == highspy.HighsStatus.kError:
-                raise ValueError(f"this build of HiGHS refuses {name} = {setting}")
-        highs.passModel(model)
-        return highs
+        return Program(cost, lower, upper, integer > 0, matrix, row_lower, row_upper)
+
+    def highs(self, **options: Any) -> highspy.Highs:
+        return self.program().highs(**options)
 
 
 def _append(blocks: list[np.ndarray], shape: tuple[int, ...], *attributes: ArrayLike) -> Indices:

@@ -1,4 +1,4 @@
-"""The peer: the textbook big-M model of lot sizing on HiGHS, extended to all the planning rules."""
+"""The textbook peer: the big-M model of lot sizing on HiGHS, extended to all the planning rules."""
 
 import math
 import time
@@ -11,7 +11,7 @@ from benchmarks.linear_model import LinearModel, add_capacity, add_stock_balance
 from benchmarks.peer_setups import Setups, add_families, add_setups
 from mlclsp_xl.model.arrays import Indices, Matrix, Vector
 from mlclsp_xl.model.plan import Plan
-from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.problem import NONE, ProblemData
 from mlclsp_xl.model.result import Progress, Status
 
 
@@ -23,10 +23,29 @@ class PeerAnswer(NamedTuple):
     trace: list[Progress]
 
 
+class Textbook(NamedTuple):
+    """The model, and its columns and rows by period."""
+
+    model: LinearModel
+    lots: Indices  # by option
+    setups: Setups
+    families: Indices
+    batches: Indices  # by option: a lot in its multiples, or NONE
+    backlog: Indices  # for the items that may be late
+    balance: Indices  # rows, by item
+    hours: Indices  # rows, by resource
+
+    def plan(self, values: Vector) -> Plan:
+        carried = np.zeros(self.lots.shape, bool)
+        carried[self.setups.can_be_carried] = values[self.setups.carried] > 0.5
+        return Plan(np.where(values[self.lots] > 1e-8, values[self.lots], 0.0), carried)
+
+
 def solve_peer(problem: ProblemData, time_limit: float, threads: int = 2) -> PeerAnswer:
     """Neither building the model nor cleaning its answer counts against the peer's time."""
-    model, lots, setups, integers = _big_m_model(problem)
-    highs = model.highs(threads=threads, parallel="on", time_limit=float(time_limit))
+    textbook = textbook_model(problem)
+    program = textbook.model.program()
+    highs = program.highs(threads=threads, parallel="on", time_limit=float(time_limit))
     trace: list[Progress] = []
 
     def record(event: highspy.HighsCallbackEvent) -> None:
@@ -50,14 +69,15 @@ def solve_peer(problem: ProblemData, time_limit: float, threads: int = 2) -> Pee
         return PeerAnswer("unresolved", None, lower_bound, seconds, trace)
     trace.append(Progress(seconds, info.objective_function_value, lower_bound))
     status: Status = "optimal" if ending == highspy.HighsModelStatus.kOptimal else "feasible"
-    return PeerAnswer(status, _clean_plan(highs, lots, setups, integers), lower_bound, seconds, trace)
+    plan = textbook.plan(_clean_values(highs, np.flatnonzero(program.integer)))
+    return PeerAnswer(status, plan, lower_bound, seconds, trace)
 
 
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _clean_plan(highs: highspy.Highs, lots: Indices, setups: Setups, integers: Indices) -> Plan:
+def _clean_values(highs: highspy.Highs, integers: Indices) -> Vector:
     """Solve again with the integers rounded, so that solver dust does not cost the peer a setup."""
     values = np.array(highs.getSolution().col_value)
     whole = values[integers].round()
@@ -67,13 +87,10 @@ def _clean_plan(highs: highspy.Highs, lots: Indices, setups: Setups, integers: I
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         values = np.array(highs.getSolution().col_value)
-    carried = np.zeros(lots.shape, bool)
-    carried[setups.can_be_carried] = values[setups.carried] > 0.5
-    return Plan(np.where(values[lots] > 1e-8, values[lots], 0.0), carried)
+    return values
 
 
-def _big_m_model(problem: ProblemData) -> tuple[LinearModel, Indices, Setups, Indices]:
-    """The model, its lot columns by option, its setup columns, and all its integer columns."""
+def textbook_model(problem: ProblemData) -> Textbook:
     model, shape, item_of = LinearModel(), problem.option_shape, problem.options.item
     free, fixed = np.isnan(problem.fixed_lots), np.nan_to_num(problem.fixed_lots)
     big_m = np.where(free, _largest_lots(problem), fixed)
@@ -85,9 +102,8 @@ def _big_m_model(problem: ProblemData) -> tuple[LinearModel, Indices, Setups, In
     hours = add_capacity(model, problem, lots, setups.by_routing)
     families = add_families(model, problem, setups, hours)
     hard_floor = problem.stock_floor * ~problem.may_be_late[:, None]
-    _add_lateness(
-        model, problem, *add_stock_balance(model, problem, _totals(model, problem, lots), hard_floor)
-    )
+    stock, balance = add_stock_balance(model, problem, _totals(model, problem, lots), hard_floor)
+    backlog = _add_lateness(model, problem, stock, balance)
 
     cells = np.nonzero(free & (problem.min_lot[item_of, None] > 0))
     item = item_of[cells[0]]
@@ -96,11 +112,11 @@ def _big_m_model(problem: ProblemData) -> tuple[LinearModel, Indices, Setups, In
     model.add(at_least, setups.runs[cells], -problem.min_lot[item])
     cells = np.nonzero(free & (problem.lot_multiple[item_of, None] > 0))
     item = item_of[cells[0]]
-    batches, on_multiple = model.columns(item.shape, integer=True), model.rows(item.shape, 0, 0)
+    batches = np.full(shape, NONE)
+    batches[cells], on_multiple = model.columns(item.shape, integer=True), model.rows(item.shape, 0, 0)
     model.add(on_multiple, lots[cells])
-    model.add(on_multiple, batches, -problem.lot_multiple[item])
-    integers = [setups.runs, setups.paid, setups.carried, families, batches]
-    return model, lots, setups, np.unique(np.concatenate(integers, axis=None))
+    model.add(on_multiple, batches[cells], -problem.lot_multiple[item])
+    return Textbook(model, lots, setups, families, batches, backlog, balance, hours)
 
 
 def _totals(model: LinearModel, problem: ProblemData, lots: Indices) -> Indices:
@@ -113,7 +129,8 @@ def _totals(model: LinearModel, problem: ProblemData, lots: Indices) -> Indices:
     return totals
 
 
-def _add_lateness(model: LinearModel, problem: ProblemData, stock: Indices, balance: Indices) -> None:
+def _add_lateness(model: LinearModel, problem: ProblemData, stock: Indices, balance: Indices) -> Indices:
+    """Returns the backlog columns."""
     late = problem.may_be_late
     shape, late_cost = stock[late].shape, problem.late_cost[late, None]
     backlog = model.columns(shape, late_cost)
@@ -125,6 +142,7 @@ def _add_lateness(model: LinearModel, problem: ProblemData, stock: Indices, bala
     soft_floor = model.rows(shape, lower=problem.stock_floor[late])
     model.add(soft_floor, stock[late])
     model.add(soft_floor, model.columns(shape, late_cost / 2))
+    return backlog
 
 
 def _largest_lots(problem: ProblemData) -> Matrix:
