@@ -2,19 +2,21 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from itertools import chain
 from pathlib import Path
 
 import click
 
 from benchmarks.cases import has_lines, matching, select, select_lines
 from benchmarks.markdown import Verdict, shown, verdict_table
-from benchmarks.runs import Runs, append_run, read_runs
+from benchmarks.runs import Run, Runs, append_run, read_runs
 from benchmarks.summary import summary
-from benchmarks.targets import PEER_LIMIT, PRODUCT_LIMIT, verdicts
+from benchmarks.targets import SHORT_LIMIT, verdicts
 
 _SECONDS = click.FloatRange(0, min_open=True)
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _USUAL_FILE = Path("build", "benchmark.jsonl")
+_PEERS = ("expert", "textbook")
 _patterns = click.argument("patterns", nargs=-1)
 _saved_files = click.argument(
     "files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -26,7 +28,8 @@ def main() -> None:
     """Measure mlclsp-xl against HiGHS and against the paper. A missed target gives exit code 1.
 
     PATTERNS select the cases whose names contain them, such as stadtler or 'tempelmeier-[de]'.
-    plant/500x52, plant/500x52-rules and plant/500x52-lines name generated plants, of any size.
+    plant/500x52, plant/500x52-rules and plant/500x52-lines name generated plants, of any size;
+    plant/500x52-seed7-rules is another of the same design.
     """
 
 
@@ -37,34 +40,61 @@ def main() -> None:
     "limits",
     type=_SECONDS,
     multiple=True,
-    default=[PRODUCT_LIMIT],
+    default=[SHORT_LIMIT],
     show_default=True,
-    help="Our seconds; repeat it for several.",
+    help="Seconds; repeat it for several.",
 )
 @click.option(
-    "--peer-limit", type=_SECONDS, default=PEER_LIMIT, show_default=True, help="The peer's seconds."
+    "--peer",
+    "peers",
+    type=click.Choice(_PEERS),
+    multiple=True,
+    help="Run this peer; repeat it for several.  [default: both]",
 )
-@click.option("--peer-from-reference", is_flag=True, help="Take the peer's figures from reference.csv.")
-@click.option("--seed", default=0, help="Our search's seed.")
+@click.option("--no-peers", is_flag=True, help="Run ours alone.")
+@click.option("--peer-limit", type=_SECONDS, help="The peers' seconds.  [default: the same as ours]")
+@click.option(
+    "--peer-from-reference",
+    is_flag=True,
+    help="Take the textbook figures from reference.csv, and run only a peer that --peer names.",
+)
+@click.option(
+    "--seed",
+    "seeds",
+    type=click.IntRange(0),
+    multiple=True,
+    default=[0],
+    show_default=True,
+    help="For our search and the expert peer; repeat it for medians over several.",
+)
 @click.option("--save", type=_FILE, default=_USUAL_FILE, show_default=True, help="Add each result here.")
 def run(
     patterns: Sequence[str],
     limits: Sequence[float],
-    peer_limit: float,
+    peers: Sequence[str],
+    no_peers: bool,
+    peer_limit: float | None,
     peer_from_reference: bool,
-    seed: int,
+    seeds: Sequence[int],
     save: Path,
 ) -> None:
-    """Plans and bounds: the product, then the peer, on each case."""
-    from benchmarks.contest import contest
+    """Plans and bounds: the product, then the peers, on each case.
 
+    The textbook peer is the big-M model on HiGHS. The expert peer is relax-and-fix, then fix-and-optimise,
+    on a tight formulation with HiGHS.
+    """
+    from benchmarks.contest import contest, reference_runs
+
+    if no_peers and (peers or peer_limit or peer_from_reference):
+        raise click.UsageError("--no-peers cannot go with another option for the peers.")
+    peers = peers or (() if no_peers or peer_from_reference else _PEERS)
     finished = []
     for case in _selected(patterns):
-        for result in contest(case, limits, None if peer_from_reference else peer_limit, seed):
+        measured = contest(case, limits, peers, [peer_limit] if peer_limit else limits, seeds)
+        for result in chain(measured, reference_runs(case) if peer_from_reference else []):
             append_run(save, result)
             finished.append(result)
-            figures = f"cost {shown(result.cost, ',.2f')}, bound {shown(result.lower_bound, ',.2f')}"
-            click.echo(f"{case}, {result.solver} at {result.limit:g} s: {result.status}, {figures}", err=True)
+            _show_progress(result)
     _finish(summary(Runs(finished)), verdicts(Runs(finished)))
 
 
@@ -88,10 +118,34 @@ def chart(files: Sequence[Path], case: str, out: Path) -> None:
     except ImportError as error:
         raise click.ClickException('The chart needs matplotlib: pip install ".[bench]"') from error
     runs = Runs(run for run in read_runs(files) if run.trace)
-    product, peer = runs.longest(case, "product"), runs.longest(case, "peer")
-    if not product or not peer:
-        raise click.UsageError(f"These files do not hold a measured run of both solvers on {case}.")
-    draw_chart(product, peer, out)
+    product = runs.longest(case, "product")
+    peers = [peer for peer in (runs.longest(case, "expert"), runs.longest(case, "peer")) if peer]
+    if not product or not peers:
+        raise click.UsageError(f"These files do not hold measured runs of ours and of a peer on {case}.")
+    draw_chart([product, *peers], out)
+
+
+@main.command()
+@click.option(
+    "--count", type=click.IntRange(0), default=200, show_default=True, help="Plants of varied size."
+)
+@click.option("--first", type=click.IntRange(0), default=1, show_default=True, help="The first plant's seed.")
+@click.option("--limit", type=_SECONDS, default=SHORT_LIMIT, show_default=True, help="Seconds for each plan.")
+@click.option("--seed", default=0, help="Our search's seed.")
+def solvable(count: int, first: int, limit: float, seed: int) -> None:
+    """Count the generated plants that end unresolved, though the checker has passed a plan for each.
+
+    plant/10x52-rules and plant/20x260-rules come first, then plants from 10x12 to 60x52.
+    """
+    from benchmarks.solvable import measure, solvable_plants, solvable_table, solvable_verdicts
+
+    runs = []
+    for case in solvable_plants(count, first):
+        runs.append(measure(case, limit, seed))
+        _show_progress(runs[-1])
+    judged = solvable_verdicts(runs)
+    source = f"Measured with {limit:g} s a plan and seed {seed}, on {runs[0].machine}."
+    _finish(f"{solvable_table(runs)}\n\n{verdict_table(judged)}\n\n{source}", judged)
 
 
 @main.command()
@@ -178,6 +232,12 @@ def _selected(patterns: Sequence[str], choose: Callable[[Sequence[str]], list[st
         return choose(patterns)
     except LookupError as error:
         raise click.UsageError(str(error)) from error
+
+
+def _show_progress(run: Run) -> None:
+    solver = "textbook" if run.solver == "peer" else run.solver
+    figures = f"cost {shown(run.cost, ',.2f')}, bound {shown(run.lower_bound, ',.2f')}"
+    click.echo(f"{run.case}, {solver} at {run.limit:g} s, seed {run.seed}: {run.status}, {figures}", err=True)
 
 
 def _finish(text: str, judged: Sequence[Verdict]) -> None:

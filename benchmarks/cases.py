@@ -8,44 +8,43 @@ from functools import cache
 from pathlib import Path
 
 import mlclsp_xl
-from benchmarks.plants import generated_plant, lines_plant_and_plan
+from benchmarks.plants import lines_plant_and_plan, plant_and_plan
+from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 LINES = CASES.with_name("lines")  # the cases with options, carry-over and families
 LINES_PLANT = "plant/500x52-lines"
 USUAL_PLANTS = ("plant/200x26", "plant/200x26-rules")
-# Proved optima that lie above the published cost, which no plan on these tables can reach.
-CORRECTED_BEST = {"dellaert-medium/ph2in16st2de06": 340_705.0}
-_PLANT = re.compile(r"plant/(\d+)x(\d+)(-rules|-lines)?")
-_FIGURES = ("lp_bound", "best_known", "published", "peer_cost", "peer_bound")
+_PLANT = re.compile(r"plant/(\d+)x(\d+)(?:-seed(\d+))?(-rules|-lines)?")
+_FIGURES = ("lp_bound", "published", "peer_cost", "peer_bound")
 
 
 @cache
 def references() -> dict[str, dict[str, float]]:
     """The known figures of each public case that has a plan. Empty where the cases are absent."""
-    known = _references_in(CASES, "rules") | _lines_references()
-    for case in known.keys() & CORRECTED_BEST.keys():
-        known[case]["best_known"] = CORRECTED_BEST[case]
-    return known
+    return _references_in(CASES, "record", "rules") | _lines_references()
 
 
 @cache
 def _lines_references() -> dict[str, dict[str, float]]:
-    return _references_in(LINES, "lines-rules")
+    return _references_in(LINES, "best_known", "lines-rules")
 
 
-def _references_in(folder: Path, worked_group: str) -> dict[str, dict[str, float]]:
+def _references_in(folder: Path, record_column: str, worked_group: str) -> dict[str, dict[str, float]]:
     """Each folder has its worked cases in `rules`, so they get a group name that tells them apart."""
     if not folder.is_dir():
         return {}
     known = {
         row["case"]: {column: float(row[column]) for column in _FIGURES if row[column]}
+        | {"record": float(row[record_column]), "proved": row["proved"] == "yes"}
         for row in _rows(folder / "reference.csv")
     }
     answers = _rows(folder / "rules" / "expected.csv")
     return known | {
-        f"{worked_group}/{row['case']}": {"best_known": float(row["cost"])} for row in answers if row["cost"]
+        f"{worked_group}/{row['case']}": {"record": float(row["cost"]), "proved": True}
+        for row in answers
+        if row["cost"]
     }
 
 
@@ -87,14 +86,22 @@ def select_lines(patterns: Sequence[str]) -> list[str]:
 
 
 def load(case: str) -> ProblemData:
-    if plant := _PLANT.fullmatch(case):
-        items, periods = int(plant[1]), int(plant[2])
-        if has_lines(case):
-            return lines_plant_and_plan(items, periods, seed=0)[0]
-        return generated_plant(items, periods, seed=0, with_rules=bool(plant[3]))
+    if _PLANT.fullmatch(case):
+        return load_with_plan(case)[0]
     if has_lines(case):
         return mlclsp_xl.read(LINES / case.removeprefix("lines-"))
     return mlclsp_xl.read(CASES / case)
+
+
+def load_with_plan(case: str) -> tuple[ProblemData, Plan]:
+    """A generated plant, and the plan that it was built around."""
+    if not (plant := _PLANT.fullmatch(case)):
+        raise LookupError(f"{case} is not a generated plant")
+    items, periods, seed = int(plant[1]), int(plant[2]), int(plant[3] or 0)
+    if has_lines(case):
+        return lines_plant_and_plan(items, periods, seed)
+    problem, lots = plant_and_plan(items, periods, seed, with_rules=bool(plant[4]))
+    return problem, Plan(lots)
 
 
 def _rows(path: Path) -> list[dict[str, str]]:

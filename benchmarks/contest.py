@@ -1,20 +1,23 @@
-"""The product and the peer on the same case, in turn, with every plan checked."""
+"""The product and the peers on the same case, in turn, with every plan checked."""
 
 import os
 import platform
 import time
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
+from itertools import product
 
 from benchmarks.cases import known, load
+from benchmarks.expert.solve import solve_expert
 from benchmarks.linear_model import in_own_process
-from benchmarks.peer import solve_peer
-from benchmarks.runs import BROKEN, Run
-from benchmarks.targets import PEER_LIMIT
+from benchmarks.peer import PeerAnswer, solve_peer
+from benchmarks.runs import BROKEN, Run, Solver
 from mlclsp_xl import solve
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
+
+_REFERENCE_LIMIT = 60.0  # of the textbook figures in reference.csv
 
 
 def machine() -> str:
@@ -24,18 +27,38 @@ def machine() -> str:
     )
 
 
-def contest(case: str, limits: Sequence[float], peer_limit: float | None, seed: int = 0) -> Iterator[Run]:
-    """With no `peer_limit` the peer's figures come from reference.csv, where it has them."""
+def contest(
+    case: str,
+    limits: Sequence[float],
+    peers: Sequence[str],
+    peer_limits: Sequence[float],
+    seeds: Sequence[int],
+) -> Iterator[Run]:
+    """`peers` are among "expert" and "textbook". The textbook model takes no seed, so it runs once."""
     problem = load(case)
-    for limit in limits:
+    for limit, seed in product(limits, seeds):
         yield product_run(case, problem, limit, seed)
-    if peer_limit:
-        peer = in_own_process(solve_peer, problem, peer_limit)
-        status, cost = checked(problem, peer.status, peer.plan)
-        trace = tuple(peer.trace)
-        yield Run(case, "peer", peer_limit, status, cost, peer.lower_bound, peer.seconds, machine(), trace)
-    elif (cost := known(case, "peer_cost")) is not None:
-        yield Run(case, "peer", PEER_LIMIT, "feasible", cost, known(case, "peer_bound"), None)
+    for limit in peer_limits:
+        for seed in seeds if "expert" in peers else ():
+            answer = in_own_process(solve_expert, problem, limit, seed)
+            yield _peer_run(case, problem, "expert", limit, seed, answer)
+        if "textbook" in peers:
+            yield _peer_run(case, problem, "peer", limit, 0, in_own_process(solve_peer, problem, limit))
+
+
+def reference_runs(case: str) -> list[Run]:
+    """The textbook model's figures in reference.csv, where it has them."""
+    if (cost := known(case, "peer_cost")) is None:
+        return []
+    return [Run(case, "peer", _REFERENCE_LIMIT, "feasible", cost, known(case, "peer_bound"), None)]
+
+
+def _peer_run(
+    case: str, problem: ProblemData, solver: Solver, limit: float, seed: int, answer: PeerAnswer
+) -> Run:
+    status, cost = checked(problem, answer.status, answer.plan)
+    trace = tuple(answer.trace)
+    return Run(case, solver, limit, status, cost, answer.lower_bound, answer.seconds, machine(), trace, seed)
 
 
 def product_run(case: str, problem: ProblemData, limit: float, seed: int) -> Run:
@@ -44,7 +67,9 @@ def product_run(case: str, problem: ProblemData, limit: float, seed: int) -> Run
     result = solve.plan(problem, time_limit=limit, seed=seed)
     seconds = time.perf_counter() - started
     status, cost = checked(problem, result.status, result.plan)
-    return Run(case, "product", limit, status, cost, result.lower_bound, seconds, machine(), result.trace)
+    return Run(
+        case, "product", limit, status, cost, result.lower_bound, seconds, machine(), result.trace, seed
+    )
 
 
 def checked(problem: ProblemData, status: str, plan: Plan | None) -> tuple[str, float | None]:

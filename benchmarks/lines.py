@@ -25,7 +25,7 @@ class LinesRun(NamedTuple):
     @property
     def reference(self) -> float | None:
         """The published cost, or else the best known."""
-        return known(self.run.case, "published") or known(self.run.case, "best_known")
+        return known(self.run.case, "published") or known(self.run.case, "record")
 
 
 def without_carry_over(problem: ProblemData) -> ProblemData:

@@ -7,6 +7,7 @@ from click.testing import CliRunner
 
 from benchmarks.__main__ import main
 from benchmarks.cases import select
+from benchmarks.runs import read_runs
 from tests.shared import needs_shared
 
 PLANT = "plant/10x4-rules"
@@ -24,12 +25,39 @@ def saved(tmp_path_factory):
 
 def test_a_run_is_saved_row_by_row_and_prints_the_same_again(saved):
     file, outcome = saved
-    product, peer = map(json.loads, file.read_text().splitlines())
+    product, expert, peer = map(json.loads, file.read_text().splitlines())
     assert (product["solver"], peer["solver"], peer["status"]) == ("product", "peer", "optimal")
+    assert (expert["solver"], expert["cost"]) == ("expert", pytest.approx(peer["cost"], rel=2e-4))
     assert product["lower_bound"] - 1e-4 <= peer["cost"] <= product["cost"] * 1.0002
     assert outcome.exit_code == 0
     assert f"| {PLANT} |" in outcome.stdout
     assert benchmarks("report", file, file).stdout == outcome.stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        (["--no-peers", "--seed", 3, "--seed", 4], [("product", 3), ("product", 4)]),
+        (["--peer", "expert", "--seed", 3], [("product", 3), ("expert", 3)]),
+        (["--peer", "textbook", "--seed", 3, "--seed", 4], [("product", 3), ("product", 4), ("peer", 0)]),
+    ],
+)
+def test_the_chosen_solvers_and_seeds_run_at_the_same_limit(options, expected, tmp_path):
+    benchmarks("run", PLANT, "--limit", 0.5, *options, "--save", tmp_path / "runs.jsonl")
+    runs = read_runs([tmp_path / "runs.jsonl"])
+    assert [(run.solver, run.seed) for run in runs] == expected
+    assert {run.limit for run in runs} == {0.5}
+
+
+def test_no_peers_and_a_peer_is_an_error():
+    assert benchmarks("run", PLANT, "--no-peers", "--peer", "expert").exit_code == 2
+
+
+def test_a_run_saved_without_a_seed_has_the_first(saved, tmp_path):
+    row = json.loads(saved[0].read_text().splitlines()[0])
+    del row["seed"]
+    (tmp_path / "old.jsonl").write_text(json.dumps(row))
+    assert read_runs([tmp_path / "old.jsonl"]) == read_runs([saved[0]])[:1]
 
 
 def test_a_missed_target_fails_the_command(saved, tmp_path):
@@ -41,11 +69,12 @@ def test_a_missed_target_fails_the_command(saved, tmp_path):
     assert "bound above a plan" in outcome.stdout
 
 
-def test_the_chart_shows_both_solvers(saved, tmp_path):
+def test_the_chart_shows_every_solver(saved, tmp_path):
     pytest.importorskip("matplotlib", reason="the chart needs the extra `bench`")
     assert benchmarks("chart", saved[0], "--case", PLANT, "--out", tmp_path / "chart.svg").exit_code == 0
     drawn = (tmp_path / "chart.svg").read_text()
     assert "mlclsp-xl: plan" in drawn
+    assert "HiGHS, expert: plan" in drawn
     assert "HiGHS, big-M: lower bound" in drawn
 
 
@@ -63,7 +92,8 @@ def test_patterns_select_each_case_once():
 @needs_shared
 def test_the_peer_can_come_from_the_reference_file(tmp_path):
     outcome = benchmarks("run", "G0141251", "--peer-from-reference", "--save", tmp_path / "runs.jsonl")
-    assert "1 of 1 cases" in outcome.stdout
+    assert "Textbook 60 s" in outcome.stdout
+    assert "Expert" not in outcome.stdout
     assert "come from reference.csv" in outcome.stdout
 
 

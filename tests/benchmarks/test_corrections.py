@@ -1,11 +1,11 @@
-"""Each correction to a published cost is proved on a model that shares nothing with the product's."""
+"""A disputed record is proved on a model that shares nothing with the product's."""
 
 import highspy
 import numpy as np
 import pytest
 
-from benchmarks.cases import CORRECTED_BEST, load
-from tests.shared import needs_shared, reference_rows
+from benchmarks.cases import known, load
+from tests.shared import needs_shared
 
 
 def uncapacitated_optimum(problem):
@@ -33,7 +33,6 @@ def uncapacitated_optimum(problem):
 
 
 @needs_shared
-@pytest.mark.parametrize(("case", "optimum"), CORRECTED_BEST.items())
-def test_a_corrected_cost_is_the_optimum_and_above_the_published_one(case, optimum):
-    assert uncapacitated_optimum(load(case)) == pytest.approx((optimum, optimum), rel=1e-6)
-    assert float(reference_rows()[case]["best_known"]) < optimum - 1
+def test_the_record_is_the_optimum_where_a_lower_cost_has_been_claimed():
+    case = "dellaert-medium/ph2in16st2de06"
+    assert uncapacitated_optimum(load(case)) == pytest.approx((known(case, "record"),) * 2, rel=1e-6)

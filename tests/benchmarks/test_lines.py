@@ -23,11 +23,11 @@ from mlclsp_xl.model.result import carry_overs_of, option_lots_of
 from tests.shared import needs_lines
 
 KNOWN = {
-    "multilsb/set1-A": {"published": 1000, "best_known": 1100, "peer_bound": 800},
-    "multilsb/set3-B": {"published": 1000, "best_known": 1000},
-    "car-seats/C": {"best_known": 1000},
-    "buschkuehl/D": {"best_known": 1000},
-    "lines-rules/free": {"best_known": 0},
+    "multilsb/set1-A": {"published": 1000, "record": 1100, "peer_bound": 800},
+    "multilsb/set3-B": {"published": 1000, "record": 1000},
+    "car-seats/C": {"record": 1000},
+    "buschkuehl/D": {"record": 1000},
+    "lines-rules/free": {"record": 0},
 }
 
 
@@ -118,7 +118,7 @@ def test_the_shared_cases_are_selected_by_name():
     assert {case.split("/")[0] for case in select_lines(["stadtler"])} == {"stadtler-carry-over"}
     assert {"car-seats/CLM-03", "plant/500x52-lines"} < set(select_lines([]))
     assert known("multilsb/set1-09", "peer_bound") < known("multilsb/set1-09", "published")
-    assert known("lines-rules/both-lines", "best_known") == 20
+    assert known("lines-rules/both-lines", "record") == 20
     assert load("lines-rules/both-lines").demand.tolist() == [[16]]
 
 

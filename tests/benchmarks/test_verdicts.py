@@ -15,22 +15,20 @@ from benchmarks.scale import ScaleRun, scale_verdicts, watch
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 
-TIGHT, FREE = "stadtler-b/A", "dellaert-large/B"
-GOOD = {
-    "tight": Run(TIGHT, "product", 10, "feasible", 990, 900, 10),
-    "quick": Run(TIGHT, "product", 1, "feasible", 1100, 800, 1),
-    "free": Run(FREE, "product", 10, "feasible", 1000, 980, 10),
-    "peer": Run(TIGHT, "peer", 60, "feasible", 1050, 850, 60),
-}
+BG, DG = "miplib/bg512142", "miplib/dg012142"
+NETWORKS, TIGHT, GENERAL = ("willems/A", "willems/B", "willems/C"), "stadtler-b/D", "dellaert-general/E"
+CASES = (BG, DG, *NETWORKS, TIGHT, GENERAL)
+GOOD = [
+    Run(case, "product", limit, "feasible", 1000, 990, limit, seed=seed)
+    for case in CASES
+    for limit in (10, 60)
+    for seed in range(5)
+]
 
 
 @pytest.fixture(autouse=True)
 def references(monkeypatch):
-    known = {
-        TIGHT: {"best_known": 1000, "lp_bound": 800},
-        FREE: {"best_known": 1000},
-        "pharma/C": {"best_known": 1},
-    }
+    known = {case: {"record": 1000} for case in CASES}
     for module in (cases, targets):
         monkeypatch.setattr(module, "references", lambda: known)
 
@@ -39,43 +37,56 @@ def missed(verdicts):
     return [verdict.claim for verdict in verdicts if verdict.holds is False]
 
 
-def test_good_runs_meet_every_target_and_pharma_has_none():
-    pharma = Run("pharma/C", "product", 10, "feasible", 50, 1, 10)
-    assert all(verdict.holds for verdict in targets.verdicts(Runs([*GOOD.values(), pharma])))
+def judged(among, limits, seeds=range(5), **changes):
+    def chosen(run):
+        return run.case in among and run.limit in limits and run.seed in seeds
+
+    return targets.verdicts(Runs(replace(run, **changes) if chosen(run) else run for run in GOOD))
+
+
+def test_good_runs_meet_every_target():
+    assert all(verdict.holds for verdict in targets.verdicts(Runs(GOOD)))
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("among", "limits", "changes", "words"),
     [
-        ({"peer": {"cost": 988}}, "dearer than the peer"),
-        ({"free": {"cost": 1011, "lower_bound": 999}}, "on average no dearer"),
-        ({"free": {"cost": 1021, "lower_bound": 999}, "tight": {"cost": 950}}, "2% dearer"),
-        ({"free": {"lower_bound": 969}}, "at most 3%"),
-        ({"quick": {"cost": 985}}, "longer limit"),
-        ({"tight": {"lower_bound": 849}}, "on tight cases"),
-        ({"quick": {"lower_bound": 995}}, "no bound exceeds"),
-        ({"quick": {"cost": None, "status": BROKEN}}, "keeps every rule"),
+        (NETWORKS[:2], [10], {"lower_bound": 949}, "willems: a median gap"),
+        (NETWORKS[:1], [60], {"lower_bound": 899}, "willems: no gap above 10%"),
+        ([BG], [10], {"cost": 1011}, "bg512142: at most 1%"),
+        ([BG], [10, 60], {"cost": 1004}, "bg512142: at most 0.3%"),
+        ([DG], [10], {"cost": 1081}, "dg012142: at most 8%"),
+        ([DG], [10, 60], {"cost": 1021}, "dg012142: at most 2%"),
+        ([TIGHT], [10], {"lower_bound": 934}, "Tight cases"),
+        ([GENERAL], [10], {"lower_bound": 984}, "dellaert-general"),
+        ([TIGHT], [60], {"cost": 1004}, "dearer in 60 s"),
+        ([TIGHT], [10], {"lower_bound": 1001}, "no bound exceeds"),
+        ([TIGHT], [10], {"seeds": [3], "cost": None, "status": BROKEN}, "keeps every rule"),
     ],
 )
-def test_one_bad_figure_misses_one_target(changes, words):
-    runs = Runs(replace(run, **changes.get(name, {})) for name, run in GOOD.items())
-    (claim,) = missed(targets.verdicts(runs))
+def test_one_bad_figure_misses_one_target(among, limits, changes, words):
+    (claim,) = missed(judged(among, limits, **changes))
     assert words in claim
 
 
-def test_a_bound_under_the_lp_is_a_miss():
-    (claim,) = missed(targets.verdicts(Runs([replace(GOOD["tight"], lower_bound=799.9)])))
-    assert "under the paper's LP" in claim
+def test_a_median_forgives_two_seeds_of_five_and_one_case_of_three():
+    assert not missed(judged([BG], [10, 60], seeds=[0, 4], cost=2000))
+    assert not missed(judged(NETWORKS[:1], [10], lower_bound=500))
 
 
-def test_other_limits_judge_no_target_of_ten_seconds():
-    judged = targets.verdicts(Runs([GOOD["quick"], GOOD["peer"]]))
-    assert [verdict.holds for verdict in judged] == [True] + [None] * 7
+def test_a_target_whose_runs_are_absent_is_not_measured():
+    def holds(runs):
+        return [verdict.holds for verdict in targets.verdicts(Runs(runs))]
+
+    assert holds(replace(run, limit=1) for run in GOOD) == [True] + [None] * 9
+    too_few = [run for run in GOOD if run.case in (BG, NETWORKS[0]) and run.seed < 4]
+    assert holds(too_few) == [True] + [None] * 8 + [True]
 
 
 def test_a_later_run_replaces_an_earlier_but_a_reference_figure_never_a_measured_one():
-    later, reference = replace(GOOD["peer"], cost=1040), replace(GOOD["peer"], cost=1, seconds=None)
-    assert Runs([GOOD["peer"], later, reference]).all == [later]
+    first = Run(TIGHT, "peer", 60, "feasible", 1050, 850, 60)
+    later, reference = replace(first, cost=1040), replace(first, cost=1, seconds=None)
+    assert Runs([first, later, reference]).all == [later]
 
 
 def test_a_solvers_word_is_not_taken_for_its_plan():

@@ -53,16 +53,16 @@ def test_the_ascent_keeps_its_tolerance_and_its_prices_prove_the_bound(case):
 @needs_shared
 @pytest.mark.parametrize(("case", "gain"), [("stadtler-b/G511142", 1.15), ("tempelmeier-d/K8125131", 1.02)])
 def test_the_capacitated_bound_lifts_tight_cases(case, gain):
-    problem, best_known = load(case), float(KNOWN[case]["best_known"])
+    problem, record = load(case), float(KNOWN[case]["record"])
     dual = solve_bounds(problem, Budget(1, counted=True), tolerance=1e-3)
-    value = capacitated_bound(dual.bounds, Budget(1, counted=True), upper_bound=lambda: best_known)
-    assert gain * float(KNOWN[case]["lp_bound"]) < value < best_known
+    value = capacitated_bound(dual.bounds, Budget(1, counted=True), upper_bound=lambda: record)
+    assert gain * float(KNOWN[case]["lp_bound"]) < value < record
 
 
 @needs_shared
 def test_max_lots_that_force_lateness_show_in_the_tablet_plants_bound():
     bound = bounds_of(load("pharma/SET4"), 1e-2, seconds=1).primal_dual
-    assert 0.98 < bound / float(KNOWN["pharma/SET4"]["best_known"]) < 1
+    assert 0.98 < bound / float(KNOWN["pharma/SET4"]["record"]) < 1
 
 
 def test_counted_work_repeats_exactly_and_prices_carry_no_dust():

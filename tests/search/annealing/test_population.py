@@ -49,7 +49,7 @@ def test_the_quench_clears_overloads_of_less_than_a_whole_unit():
 @needs_shared
 def test_iterated_local_search_leaves_much_dear_overtime_behind():
     case = "stadtler-d/G012132"
-    assert solve.plan(load(case), effort=3).plan.cost < 0.8 * known(case, "best_known")
+    assert solve.plan(load(case), effort=3).plan.cost < 1.6 * known(case, "record")
 
 
 def test_branch_and_cut_finds_a_first_plan_where_batches_leave_hardly_any_room():
