@@ -13,6 +13,7 @@ from mlclsp_xl.model.arrays import Mask, Vector
 from mlclsp_xl.model.problem import NONE
 
 _FIRST_SIZE, _LEAST_SIZE = 24, 12  # setups
+_FIRST_SHARE = 0.015  # of all setups, if that is more: on a large model no step is quick
 _FIRST_PACE = 0.08  # seconds that a step should take
 _PATIENCE = 6  # steps in a row without a gain, after which steps may take longer
 _MOST_LOTS = 1_000  # items × periods up to which every lot's size stays free in every step
@@ -24,7 +25,8 @@ def fix_and_optimise(
 ) -> Iterator[Solution]:
     """Yields each plan that it accepts. A bound is finite only from a step that freed every setup."""
     problem, rng = formulation.problem, np.random.default_rng(seed)
-    cells, sizes = problem.demand.size, dict.fromkeys(DECOMPOSITIONS, float(_FIRST_SIZE))
+    cells = problem.demand.size
+    sizes = dict.fromkeys(DECOMPOSITIONS, max(_FIRST_SIZE, _FIRST_SHARE * cells))
     pace, markup, failures, quickest = _FIRST_PACE, 1.0, 0, np.inf
     for decomposition in cycle(DECOMPOSITIONS):
         if (started := time.perf_counter()) >= deadline:

@@ -42,6 +42,11 @@ class Relaxation:
         self.objective = self._highs.getInfo().objective_function_value
         return True
 
+    def solve_afresh(self) -> bool:
+        """After a change to most bounds, presolve saves far more than the old basis would."""
+        self._highs.clearSolver()
+        return self.solve()
+
     def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
         self.lower[columns], self.upper[columns] = lower, upper
         self._highs.changeColsBounds(len(columns), columns, lower, upper)

@@ -45,7 +45,7 @@ def _fix_setups(formulation: Formulation, plain: Relaxation, chosen: Mask) -> bo
     program, runs = formulation.program, formulation.textbook.setups.runs.ravel()
     fixed = np.clip(chosen.ravel(), program.lower[runs], program.upper[runs])
     plain.set_bounds(runs, fixed, fixed)
-    return plain.solve()
+    return plain.solve_afresh()
 
 
 def _open_lots_for_shortages(formulation: Formulation, plain: Relaxation, options: Mask) -> None:
