@@ -13,9 +13,10 @@ from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.search.annealing.population import Annealer
 from mlclsp_xl.search.construction.first_plans import priced_plan, runnable_part
+from mlclsp_xl.search.construction.fitted_plan import fitted_plan
 from mlclsp_xl.search.milp.big_m import needed_lots
 from mlclsp_xl.search.milp.formulation import Milp
-from mlclsp_xl.search.params import Cooling
+from mlclsp_xl.search.params import DEFAULT_PARAMS, Cooling
 from mlclsp_xl.search.setup_search.run import SetupSearch
 
 _LOCK = threading.Lock()
@@ -47,6 +48,7 @@ def _run_each_kernel() -> None:
     dual = solve_bounds(problem, Budget(0.01, counted=True), tolerance=1e-3)
     prices = dual.bounds.prices
     plan = runnable_part(problem, priced_plan(dual, 1.0))
+    fitted_plan(problem, Budget(0), np.random.default_rng(0), DEFAULT_PARAMS)
     list(Annealer(problem, prices.capacity, 0).run(plan, Cooling(1.0, 1.0), Budget(1e-5, counted=True)))
     search = SetupSearch(Milp(problem, needed_lots(problem)), plan, np.random.default_rng(0))
     search.go_to(np.ones(problem.shape, bool), Budget())

@@ -50,6 +50,7 @@ class StrategyParams:
 
     narrow_gap: float = 0.015  # within it, the LP's setups are a good guide
     dominant_overtime: float = 0.2  # of the cost: a few early setups then decide how a run ends
+    overloading_every: int = 3  # turns, while no run that may overload the hours has ended with a plan
     grace_seconds: float = 0.1  # that Stop waits for the second thread
 
 
@@ -72,6 +73,7 @@ class RunParams:
     perturbation: Cooling = Cooling(0.3, 0.05)  # one iteration of the iterated local search
     fresh_feasibility: Cooling = Cooling(0.35, 0.03, quench_from=0.85)
     continued_feasibility: Cooling = Cooling(0.1, 0.05, quench_from=0.1)
+    within_hours: Cooling = Cooling(2.5, 0.2)  # all of it at the quench's share of these
     penalties_kept: float = 0.2  # the share that a run passes on to one that continues it
 
     # Seconds for each item-period
@@ -82,6 +84,7 @@ class RunParams:
     least_lp_seconds: float = 0.005
 
     first_run_share: float = 0.075  # at most, of the limit
+    loading_share: float = 0.5  # at most, of the length of an annealing run that found no plan
     first_lp_needs: float = 0.15  # of the time left, at most, for the LP that follows a failed first run
     first_lp_share: float = 0.25  # of the time left, that it gets
     runs_at_full_length: int = 4  # with time for more, both their number and their length grow
@@ -222,6 +225,17 @@ class MoveParams:
 
 
 @dataclass(frozen=True)
+class LoadingParams:
+    """The hill climb over the priorities of backward loading."""
+
+    changed_items: float = 3.0  # on average, in one trial
+    least_changed_share: float = 0.05
+    weight_spread: float = 0.7  # of a weight's logarithm
+    leeway: float = 0.1  # the mean share by which a trial may be worse, and still be kept
+    shortage_weight: float = 3.0  # against overload, which annealing may still clear
+
+
+@dataclass(frozen=True)
 class MilpParams:
     """The steps on HiGHS."""
 
@@ -317,6 +331,8 @@ class SearchWork:
     annealing_per_move: int = 12  # on average
     annealing_per_move_with_shared_setups: int = 50
     setup_search_per_second: float = 5e8  # units of work
+    loading: float = 1.5e-4
+    loading_period_pair: float = 3e-9  # for each item
     lp: float = 1e-3
     column: float = 2e-8
     row: float = 1e-5
@@ -338,6 +354,7 @@ class SearchParams:
     runs: RunParams = RunParams()
     annealing: AnnealingParams = AnnealingParams()
     moves: MoveParams = MoveParams()
+    loading: LoadingParams = LoadingParams()
     milp: MilpParams = MilpParams()
     setups: SetupSearchParams = SetupSearchParams()
     shortages: ShortageParams = ShortageParams()

@@ -12,6 +12,7 @@ from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.step_log import step
 from mlclsp_xl.search.annealing.population import Annealer, population_size
 from mlclsp_xl.search.construction.first_plans import lot_for_lot, runnable_part
+from mlclsp_xl.search.construction.fitted_plan import fitted_plan
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.milp.big_m import needed_lots
 from mlclsp_xl.search.milp.formulation import Milp
@@ -50,10 +51,12 @@ class Runs:
 
     @step("First annealing")
     def first_run(self, best: Incumbent, budget: Budget) -> None:
-        """Get a plan quickly. Where hours are very tight, an LP with a setup for every need may find one."""
+        """Get a plan quickly. Where hours are very tight, backward loading or an LP may find one."""
         own = self._own
         seconds = min(own.first_run_share * budget.seconds, own.first_run_seconds * self._size)
         self._anneal(self._start, own.reheated, best, budget.part(seconds))
+        if best.plan is None and not budget.expired:
+            self._load_backward(best, budget.part(own.loading_share * seconds))
         if best.plan is None and self._lp_seconds < own.first_lp_needs * budget.left:
             polish(
                 self._milp, lot_for_lot(self._problem), best, budget.part(own.first_lp_share * budget.left)
@@ -61,17 +64,35 @@ class Runs:
 
     @step("Feasibility phase")
     def seek_feasibility(self, best: Incumbent, budget: Budget, turn: int, length: float) -> None:
-        """A fresh run takes turns with one that goes on from its end, and is nearly all quench."""
+        """A fresh run, one that goes on from its end, and one from backward loading take turns."""
         own = self._own
         least = own.least_feasibility_share * min(budget.seconds, length)
         part = budget.part(max(self._even_share(budget, length) / 2, least))
-        if turn % 2 == 0:
+        if turn % 3 == 0:
             self._anneal(self._start, own.fresh_feasibility, best, part)
             return
-        if self._problem.lot_multiple.any() and self._lp_seconds < own.longest_refit_lp:
+        if turn % 3 == 2:
+            self._load_backward(best, part.part(own.loading_share * part.left))
+        if self._problem.lot_multiple.any() and self._lp_seconds < own.longest_refit_lp and best.plan is None:
             refit_batches(self._milp, self._last, best, part.part(part.left / 2))
         penalties = own.penalties_kept * self._annealer.penalties
         self._anneal(self._last, own.continued_feasibility, best, part, penalties)
+
+    @property
+    def has_fitted_the_hours(self) -> bool:
+        """Some run that could overload them has ended with a plan."""
+        return bool(self._elite)
+
+    @step("Annealing within the hours")
+    def anneal_within_hours(self, best: Incumbent, budget: Budget, length: float) -> None:
+        """From the best plan, for hours so tight that a run which overloads them never finds back."""
+        assert best.plan is not None
+        part = budget.part(self._even_share(budget, length))
+        *_, plan = map(
+            best.offer_rounded, self._annealer.run_within_hours(best.plan, self._own.within_hours, part)
+        )
+        if self._lp_seconds < min(self._own.longest_lp, budget.left):
+            polish(self._milp, plan, best, budget)
 
     def explore(self, best: Incumbent, budget: Budget, turn: int) -> None:
         """Ever longer fresh runs, since one large population beats several small ones. Then a reheating."""
@@ -150,6 +171,12 @@ class Runs:
             leeway = self._random.exponential(np.median(changes)) * budget.left / budget.seconds
             if plan.cost < current.cost + leeway:
                 current, penalties = plan, self._annealer.penalties
+
+    @step("Backward loading")
+    def _load_backward(self, best: Incumbent, budget: Budget) -> None:
+        plan = best.offer(fitted_plan(self._problem, budget, self._random, self.params))
+        if plan.material_feasible:
+            self._last = plan
 
     @step("Annealing from the best plan")
     def _reheat(self, best: Incumbent, budget: Budget) -> None:

@@ -102,6 +102,8 @@ def _improve(runs: Runs, best: Incumbent, budget: Budget, *, resume: bool = Fals
             runs.seek_feasibility(best, budget, turn, length)
         elif runs.suits_setup_search:
             runs.search_setups(best, budget)
+        elif turn > first_turn and turn % strategy.overloading_every and not runs.has_fitted_the_hours:
+            runs.anneal_within_hours(best, budget, length)
         elif best.gap < strategy.narrow_gap:
             runs.refine(best, budget, turn, length)
         elif best.plan.costs.overtime > strategy.dominant_overtime * best.plan.cost and runs.can_iterate_in(

@@ -11,6 +11,7 @@ penalties rise until no overload is left.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
@@ -117,6 +118,11 @@ class Annealer:
             if budget.stopped():  # on a large plant each plan takes a while to check
                 return
         yield plan_of(problem, population[0].plan)
+
+    def run_within_hours(self, start: CheckedPlan, cooling: Cooling, budget: Budget) -> Iterator[Plan]:
+        """A run that is all quench, and at the highest penalties, so that it never adds overload."""
+        highest = self._state.params["highest_penalty"][0] * self._least_penalty
+        return self.run(start, replace(cooling, quench_from=-1), budget, highest)
 
     def _cool(self, replica: _Replica, cooling: Cooling, stage: _Stage, whole: Budget) -> _Replica:
         """One replica's share of a stage."""

@@ -149,6 +149,17 @@ def add_production(state: State, option: int, period: int, quantity: float) -> N
         update_setups(state, option, period)
 
 
+@inlined
+def cut_production(state: State, option: int, period: int) -> None:
+    """Drop a whole lot, with nothing logged or repaired."""
+    here = period_at(state, option, period)
+    _add_load(state, option, period, here.lot, -1.0, True)
+    _move_stock(state, option_at(state, option).item, period, dummy_period(state), here.lot)
+    here.lot = 0.0
+    if option_at(state, option).has_shared_setups:
+        update_setups(state, option, period)
+
+
 @kernel
 def add_plan(state: State, lots: Matrix, carried: Mask) -> None:
     """Add lots and carry-overs, as they are, to a state that has none, and work out the cost."""

@@ -29,11 +29,11 @@ def explode(state: State, wanted: Matrix, choice: Choice, batching: bool, table:
     for item in range(item_count(state)):
         if batching:
             _batch(state, item, wanted[item], choice.setup_cost[item], choice.unit_cost[item], table)
-        _cover_net_requirements(state, item, wanted[item], choice.option[item])
+        cover_net_requirements(state, item, wanted[item], choice.option[item])
 
 
 @inlined
-def _cover_net_requirements(state: State, item: int, wanted: Vector, first_option: Indices) -> None:
+def cover_net_requirements(state: State, item: int, wanted: Vector, first_option: Indices) -> None:
     """Cover each shortfall against `wanted` as late as possible. Past Max lot, other options help."""
     record = state.options[item]
     for period in range(record.lead_time, period_count(state)):
