@@ -230,6 +230,8 @@ class LoadingParams:
 
     changed_items: float = 3.0  # on average, in one trial
     least_changed_share: float = 0.05
+    in_a_span: float = 0.7  # the probability that they change only in some periods
+    portions: tuple[float, float] = (0.2, 1.8)  # drawn evenly, and then cut to 1
     weight_spread: float = 0.7  # of a weight's logarithm
     leeway: float = 0.1  # the mean share by which a trial may be worse, and still be kept
     shortage_weight: float = 3.0  # against overload, which annealing may still clear

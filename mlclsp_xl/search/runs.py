@@ -57,6 +57,8 @@ class Runs:
         self._anneal(self._start, own.reheated, best, budget.part(seconds))
         if best.plan is None and not budget.expired:
             self._load_backward(best, budget.part(own.loading_share * seconds))
+            if best.plan is not None and not best.is_settled:
+                self.anneal_within_hours(best, budget.part(own.loading_share * seconds), seconds)
         if best.plan is None and self._lp_seconds < own.first_lp_needs * budget.left:
             polish(
                 self._milp, lot_for_lot(self._problem), best, budget.part(own.first_lp_share * budget.left)

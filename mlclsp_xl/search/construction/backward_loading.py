@@ -8,7 +8,7 @@ below. Where hours are short, the items that are furthest behind go first.
 import math
 from typing import NamedTuple
 
-from mlclsp_xl.backends.kernels import inlined, kernel
+from mlclsp_xl.backends.kernels import inlined, kernel, subroutine
 from mlclsp_xl.model.arrays import Indices, Mask, Matrix, Vector
 from mlclsp_xl.search.annealing.quantities import allowed_quantity, units_that_fit
 from mlclsp_xl.search.annealing.shifts import add_production, cut_production
@@ -22,8 +22,10 @@ class Loading(NamedTuple):
     """By item, in the state's order."""
 
     first_of_level: Indices
-    weight: Vector  # on its urgency
+    # and by period
+    weight: Matrix  # on its urgency
     waits: Mask  # for a whole Min lot to be outstanding; otherwise it takes one's hours at once
+    portion: Matrix  # of what is outstanding, that it makes before the others have had their turn
     # Scratch
     needed: Matrix  # cumulative production before each period, and after the last
     urgency: Vector
@@ -61,33 +63,47 @@ def _share_out_hours(state: State, loading: Loading, first: int, end: int, perio
     for item in range(first, end):
         outstanding = needed[item, period + 1] - needed[item, period]
         is_due = outstanding > state.options[item].tolerance
-        urgency[item] = loading.weight[item] * outstanding / needed[item, -1] if is_due else 0.0
+        urgency[item] = loading.weight[item, period] * outstanding / needed[item, -1] if is_due else 0.0
         highest = max(highest, urgency[item])
     while highest > 0:
         threshold, highest = _NEARLY_AS_URGENT * highest, 0.0
         for item in range(first, end):
             if urgency[item] >= threshold:
                 urgency[item] = 0.0
-                _make_what_fits(state, item, period, needed[item], loading.waits[item])
+                _make_what_fits(state, loading, item, period, loading.portion[item, period])
             highest = max(highest, urgency[item])
+    for item in range(first, end):
+        if loading.portion[item, period] < 1:
+            _make_what_fits(state, loading, item, period, 1.0)
+        needed[item, period] += max(_outstanding(state, item, period, needed[item]), 0.0)
 
 
 @inlined
-def _make_what_fits(state: State, item: int, period: int, needed: Vector, waits: bool) -> None:
-    """What is left over is needed a period earlier."""
-    record, option, outstanding = state.options[item], item, needed[period + 1] - needed[period]
+def _outstanding(state: State, item: int, period: int, needed: Vector) -> float:
+    """What the period's lots leave is needed a period earlier."""
+    outstanding, option = needed[period + 1] - needed[period], item
+    for _ in range(state.options[item].option_count):
+        if state.option_period[option, period].is_open:
+            outstanding -= state.option_period[option, period].lot
+        option = state.options[option].next_option
+    return outstanding
+
+
+@subroutine
+def _make_what_fits(state: State, loading: Loading, item: int, period: int, portion: float) -> None:
+    record, option, needed = state.options[item], item, loading.needed[item]
+    wanted = portion * _outstanding(state, item, period, needed)
     for _ in range(record.option_count):
-        too_few = outstanding <= record.tolerance or (
-            waits and outstanding < record.smallest and needed[period] > 0
-        )
-        if state.option_period[option, period].is_open and not too_few:
-            most = min(max(outstanding, record.smallest), units_that_fit(state, option, period))
+        here = state.option_period[option, period]
+        least = record.smallest if here.lot == 0 else record.multiple
+        waits = loading.waits[item, period] and wanted < least and needed[period] > 0
+        if here.is_open and wanted > record.tolerance and not waits:
+            most = min(max(wanted, least), units_that_fit(state, option, period))
             quantity = allowed_quantity(state, option, dummy_period(state), option, period, most, False)
             if quantity > 0:
                 add_production(state, option, period, quantity)
-                outstanding -= quantity
+                wanted -= quantity
         option = state.options[option].next_option
-    needed[period] += max(outstanding, 0.0)
 
 
 @inlined

@@ -15,7 +15,7 @@ from mlclsp_xl.search.annealing.carry_overs import carry_greedily
 from mlclsp_xl.search.annealing.loading import load, new_state, plan_of, snapshot_of, take_snapshot
 from mlclsp_xl.search.annealing.state import State
 from mlclsp_xl.search.construction.backward_loading import Loading, load_backward
-from mlclsp_xl.search.params import SearchParams
+from mlclsp_xl.search.params import LoadingParams, SearchParams
 from mlclsp_xl.search.rounding import rounded_plan
 
 
@@ -28,8 +28,9 @@ def fitted_plan(
     state, firm = new_state(problem), snapshot_of(problem, Plan(rules.firm_quantities(problem)))
     current = Loading(
         first_of_level=np.append(0, np.cumsum(np.bincount(problem.level))),
-        weight=np.ones(items),
-        waits=np.zeros(items, bool),
+        weight=np.ones(problem.shape),
+        waits=np.zeros(problem.shape, bool),
+        portion=np.ones(problem.shape),
         needed=np.zeros((items, periods + 1)),
         urgency=np.zeros(items),
     )
@@ -47,11 +48,22 @@ def fitted_plan(
             current, current_fault = trial, fault
         if least == 0 or budget.expired:
             return rounded_plan(problem, plan_of(problem, nearest))
-        changed = random.random(items) < max(own.changed_items / items, own.least_changed_share)
-        trial = current._replace(
-            weight=np.where(changed, random.lognormal(0, own.weight_spread, items), current.weight),
-            waits=np.where(changed, random.random(items) < 0.5, current.waits),
-        )
+        trial = _varied(current, random, own)
+
+
+def _varied(loading: Loading, random: np.random.Generator, params: LoadingParams) -> Loading:
+    """A few items change, over all periods or over a span of them. Early periods are the usual trouble."""
+    items, periods = loading.weight.shape
+    changed = random.random((items, 1)) < max(params.changed_items / items, params.least_changed_share)
+    if random.random() < params.in_a_span:
+        first, last = np.sort((periods ** random.random(2)).astype(int)) - 1
+        changed = changed & (np.arange(periods) >= first) & (np.arange(periods) <= last + 1)
+    portion = np.minimum(random.uniform(*params.portions, (items, 1)), 1)
+    return loading._replace(
+        weight=np.where(changed, random.lognormal(0, params.weight_spread, (items, 1)), loading.weight),
+        waits=np.where(changed, random.random((items, 1)) < 0.5, loading.waits),
+        portion=np.where(changed, portion, loading.portion),
+    )
 
 
 def _fault(state: State, loading: Loading, problem: ProblemData, shortage_weight: float) -> float:
