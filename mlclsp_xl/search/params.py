@@ -68,6 +68,7 @@ class RunParams:
     """The kinds of annealing run, and their lengths. A thread's time is what it has for these runs."""
 
     fresh: Cooling = Cooling(0.35, 0.03)
+    only_run: Cooling = Cooling(0.3, 0.015)  # of a large plant, which leaves no time for reheating
     reheated: Cooling = Cooling(0.12, 0.015)
     gentle: Cooling = Cooling(0.05, 0.004)
     perturbation: Cooling = Cooling(0.3, 0.05)  # one iteration of the iterated local search
@@ -90,6 +91,7 @@ class RunParams:
     runs_at_full_length: int = 4  # with time for more, both their number and their length grow
     growth: float = 3.0  # in length from one fresh run to the next
     last_run_within: float = 2.5  # lengths of time left, within which a fresh run is the last
+    least_second_run: float = 0.5  # of a full run; with less time, the second thread stays with the bound
     closing_share: float = 0.12  # of the time left, that the last fresh run leaves for reheating
     ending_share: float = 0.15  # of the thread's time; with less left, no run starts afresh
     least_feasibility_share: float = 0.1  # of a run's length

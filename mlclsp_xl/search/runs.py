@@ -103,12 +103,17 @@ class Runs:
             self._reheat(best, budget)
             return
         length = self._full_length * own.growth ** min(turn, _MOST_TURNS)
+        has_population = population_size(self._problem, budget.left, self.params.annealing) > 1
         if budget.left < own.last_run_within * length:
-            has_population = population_size(self._problem, budget.left, self.params.annealing) > 1
-            closing = own.closing_share * budget.left if has_population else 0.0
-            length = budget.left - closing
+            length = budget.left * (1 - (own.closing_share if has_population else 0.0))
         with step("Annealing afresh"):
-            self._anneal(self._start, own.fresh, best, budget.part(length))
+            self._anneal(
+                self._start, own.fresh if has_population else own.only_run, best, budget.part(length)
+            )
+
+    def is_worth_starting(self, budget: Budget) -> bool:
+        """A run that is much shorter than a full one, and than the other thread's, will not beat that."""
+        return budget.left > self._own.least_second_run * self._full_length
 
     def reheat(self, best: Incumbent, budget: Budget, length: float) -> None:
         self._reheat(best, budget.part(self._even_share(budget, length)))

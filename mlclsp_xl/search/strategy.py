@@ -82,7 +82,9 @@ def _dual_thread(dual: DualSearch, runs: Runs, best: Incumbent, budget: Budget) 
         dual.finish_prices(best, budget)
         if dual.bounds.primal_dual > strategy.rough_prices * rough:
             dual.priced_plans(best, budget)
-    dual.raise_capacitated_bound(best, budget.part(strategy.capacitated_share * budget.seconds))
+    has_other_work = best.plan is None or runs.is_worth_starting(budget)
+    share = strategy.capacitated_share if has_other_work else 1.0
+    dual.raise_capacitated_bound(best, budget.part(share * budget.seconds))
     dual.branch_and_cut_if_promising(best, budget)
     _improve(runs, best, budget.part(budget.left))
 
