@@ -50,6 +50,7 @@ class StrategyParams:
 
     narrow_gap: float = 0.015  # within it, the LP's setups are a good guide
     dominant_overtime: float = 0.2  # of the cost: a few early setups then decide how a run ends
+    hopeless_gap: float = 0.5  # with such overtime, beyond it branch and cut is not tried
     overloading_every: int = 3  # turns, while no run that may overload the hours has ended with a plan
     grace_seconds: float = 0.1  # that Stop waits for the second thread
 
@@ -71,7 +72,7 @@ class RunParams:
     only_run: Cooling = Cooling(0.3, 0.015)  # of a large plant, which leaves no time for reheating
     reheated: Cooling = Cooling(0.12, 0.015)
     gentle: Cooling = Cooling(0.05, 0.004)
-    perturbation: Cooling = Cooling(0.3, 0.05)  # one iteration of the iterated local search
+    closing_search: Cooling = Cooling(0.12, 0.02)
     fresh_feasibility: Cooling = Cooling(0.35, 0.03, quench_from=0.85)
     continued_feasibility: Cooling = Cooling(0.1, 0.05, quench_from=0.1)
     within_hours: Cooling = Cooling(2.5, 0.2)  # all of it at the quench's share of these
@@ -80,7 +81,6 @@ class RunParams:
     # Seconds for each item-period
     first_run_seconds: float = 3e-4
     full_run_seconds: float = 3e-3
-    perturbation_seconds: float = 1.5e-4
     lp_seconds: float = 3e-5  # expected, on top of `least_lp_seconds`
     least_lp_seconds: float = 0.005
 
@@ -92,18 +92,18 @@ class RunParams:
     growth: float = 3.0  # in length from one fresh run to the next
     last_run_within: float = 2.5  # lengths of time left, within which a fresh run is the last
     least_second_run: float = 0.5  # of a full run; with less time, the second thread stays with the bound
-    closing_share: float = 0.12  # of the time left, that the last fresh run leaves for reheating
+    closing_share: float = 0.18  # of the time left, that the last fresh run leaves for the best plan
+    closing_search_share: float = 0.5  # of that, for a setup search
     ending_share: float = 0.15  # of the thread's time; with less left, no run starts afresh
     least_feasibility_share: float = 0.1  # of a run's length
-    least_iterations: int = 4  # for which an iterated local search must have time
-    opening_parts: int = 5  # a fresh first run takes one of so many parts of its time
-    best_plan_every: int = 3  # turns, in it and in refining; the others start afresh
+    best_plan_every: int = 3  # turns in refining; the others start afresh
 
     longest_lp: float = 1.0  # seconds; a larger one gains next to nothing, and Stop cannot cut it short
     longest_refit_lp: float = 0.2
     # In expected times of the LP:
     polish_from: float = 5  # the length of a run whose last plan is polished
     polish_samples_from: float = 60  # and of one whose samples are too
+    least_lps: float = 5  # the length of a setup search that is worth starting
     polish_reserve: float = 3  # what a run leaves over for it
 
     recombination_share: float = 0.2  # at most, of the thread's time
@@ -138,6 +138,10 @@ class AnnealingParams:
     waiting_periods: float = 2  # for which a move may typically make a period's demand wait
     priced_lots: float = 4  # or else it is worth so many typical lots' hours on the dearest resource
 
+    overtime_scale: float = 0.25  # or, where overtime is dear, this share of a setup's hours in overtime
+    least_setup_hours: float = 0.1  # that count for it, in typical lots
+
+    least_overtime_penalty: float = 0.1  # where overtime is dear, as a share of its cost
     least_penalty: float = 0.1  # in setups for a typical lot's hours
     margin: float = 0.2  # the free hours that pay a share of the penalty at first, in typical lots
     margin_shrink: float = 10  # over a run
@@ -224,6 +228,29 @@ class MoveParams:
     repair_work: int = 2
     setup_work: int = 5
     trial_work: int = 1
+
+
+@dataclass(frozen=True)
+class PoolParams:
+    """The iterated local search on a pool of plans."""
+
+    fresh: Cooling = Cooling(0.35, 0.035)
+    perturbation: Cooling = Cooling(0.3, 0.035)
+    short_search: Cooling = Cooling(0.2, 0.03)
+    long_search: Cooling = Cooling(0.35, 0.045)
+    # Seconds for each item-period
+    fresh_seconds: float = 4e-4
+    perturbation_seconds: float = 1.5e-4
+    short_search_seconds: float = 2.3e-4
+    long_search_seconds: float = 6e-4
+    least_size: int = 100  # that a problem counts as
+
+    long_searches: float = 0.4  # of the steps
+    fresh_share: float = 0.35  # of the time, for the first members, where overtime is dear
+    least_members: int = 2
+    preference: float = 1.5  # for cheap members; 1 would be none
+    leeway: float = 0.02  # the mean share by which a step may make a member dearer, at first
+    alike: float = 0.03  # annealing scales, within which two members' costs count as those of one plan
 
 
 @dataclass(frozen=True)
@@ -335,6 +362,7 @@ class SearchWork:
     annealing_per_move: int = 12  # on average
     annealing_per_move_with_shared_setups: int = 50
     setup_search_per_second: float = 5e8  # units of work
+    setup_search_start: float = 1e-5  # for each item-period
     loading: float = 1.5e-4
     loading_period_pair: float = 3e-9  # for each item
     lp: float = 1e-3
@@ -358,6 +386,7 @@ class SearchParams:
     runs: RunParams = RunParams()
     annealing: AnnealingParams = AnnealingParams()
     moves: MoveParams = MoveParams()
+    pool: PoolParams = PoolParams()
     loading: LoadingParams = LoadingParams()
     milp: MilpParams = MilpParams()
     setups: SetupSearchParams = SetupSearchParams()

@@ -1,5 +1,6 @@
 """The kinds of annealing run that a thread can make. `strategy` chooses between them."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +19,7 @@ from mlclsp_xl.search.milp.big_m import needed_lots
 from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.milp.polishing import open_setups, polish, recombine, refit_batches
 from mlclsp_xl.search.params import Cooling, SearchParams
+from mlclsp_xl.search.pool_search import PoolSearch
 from mlclsp_xl.search.setup_search.run import search_setups, suits_setup_search
 
 _MOST_TURNS = 30  # as an exponent, so that a length cannot overflow
@@ -33,6 +35,7 @@ class Runs:
         self._problem, self._start, self._lp_setups = dual.bounds.problem, start, dual.setups
         seed, self._size = int(random.integers(SEEDS)), self._problem.demand.size
         self._annealer = Annealer(self._problem, dual.bounds.prices.capacity, seed, params)
+        self._capacity_prices = dual.bounds.prices.capacity
         self._random = np.random.default_rng(seed)
         self._full_length = self._own.full_run_seconds * self._size
         self._lp_seconds = self._own.least_lp_seconds + self._own.lp_seconds * self._size
@@ -100,16 +103,19 @@ class Runs:
         """Ever longer fresh runs, since one large population beats several small ones. Then a reheating."""
         own = self._own
         if self._is_ending(budget):
-            self._reheat(best, budget)
+            self._close(best, budget)
             return
         length = self._full_length * own.growth ** min(turn, _MOST_TURNS)
         has_population = population_size(self._problem, budget.left, self.params.annealing) > 1
-        if budget.left < own.last_run_within * length:
+        is_last = budget.left < own.last_run_within * length
+        if is_last:
             length = budget.left * (1 - (own.closing_share if has_population else 0.0))
         with step("Annealing afresh"):
             self._anneal(
                 self._start, own.fresh if has_population else own.only_run, best, budget.part(length)
             )
+        if is_last and not budget.expired:
+            self._close(best, budget)
 
     def is_worth_starting(self, budget: Budget) -> bool:
         """A run that is much shorter than a full one, and than the other thread's, will not beat that."""
@@ -142,42 +148,36 @@ class Runs:
         with step("Setup search"):
             search_setups(self._milp, best.plan, best, part, self._random)
 
-    def can_iterate_in(self, seconds: float) -> bool:
-        own = self._own
-        iterations = seconds / (own.perturbation_seconds * self._size + self._lp_seconds)
-        return iterations > own.least_iterations and self._lp_seconds < own.longest_lp
+    def has_time_for_lps(self, seconds: float) -> bool:
+        """For a setup search, which begins with a whole one."""
+        return (
+            self._size <= self.params.setups.largest_size and seconds > self._own.least_lps * self._lp_seconds
+        )
 
-    @step("Iterated local search")
-    def iterated_local_search(self, best: Incumbent, whole: Budget, turn: int, length: float) -> None:
-        """Iterated local search (Lourenço, Martin and Stützle, 2003), for plans that buy much overtime.
+    @step("Pool search")
+    def cut_overtime(self, best: Incumbent, budget: Budget, is_needed: Callable[[], bool]) -> None:
+        """A few setups then decide how a run ends, and short runs differ widely. So many begin."""
+        seed = int(self._random.integers(SEEDS))
+        annealer = Annealer(self._problem, self._capacity_prices, seed, self.params, dear_overtime=True)
+        search, pool = self._pool_search(annealer), []
+        for_improving = (1 - self.params.pool.fresh_share) * budget.left
+        while not budget.expired and budget.left > for_improving and is_needed():
+            pool.append(search.fresh_member(self._start, best, budget))
+        search.improve([plan for plan in pool if plan.feasible], best, budget, is_needed)
 
-        One long run would freeze once its penalties had risen to the overtime cost. Here a very short run
-        with lowered penalties perturbs the plan, and an LP polishes it. It replaces the current plan if
+    def _close(self, best: Incumbent, budget: Budget) -> None:
+        """Reheat the best plan. A setup search then finds what fits only with exact quantities."""
+        seconds = self._own.closing_search_share * budget.left
+        if not self.has_time_for_lps(seconds):
+            self._reheat(best, budget)
+            return
+        self._reheat(best, budget.part(budget.left - seconds))
+        assert best.plan is not None
+        with step("Setup search"):
+            self._pool_search(self._annealer).search_setups(best.plan, self._own.closing_search, best, budget)
 
-            its cost < current cost + Exponential(median change in cost so far) × share of the time left
-
-        Some turns, and the last, start from the best plan; the others start afresh.
-        """
-        own, current = self._own, best.plan
-        from_best = self._is_best_plans_turn(turn) or self._is_ending(whole)
-        budget = whole.part(self._even_share(whole, length))
-        if not from_best:
-            self._anneal(self._start, own.fresh, best, budget.part(budget.seconds / own.opening_parts))
-            current = self._last if self._last.feasible else best.plan
-        assert current is not None
-        penalties, changes = self._annealer.penalties, [0.0]
-        while not budget.expired:
-            part = budget.part(own.perturbation_seconds * self._size)
-            met = list(self._annealer.run(current, own.perturbation, part, own.penalties_kept * penalties))
-            *_, plan = map(best.offer_rounded, met[-2:])  # the best plan on the way, and the last
-            if not budget.expired:
-                plan = polish(self._milp, plan, best, budget)
-            if not plan.feasible:
-                continue
-            changes.append(abs(plan.cost - current.cost))
-            leeway = self._random.exponential(np.median(changes)) * budget.left / budget.seconds
-            if plan.cost < current.cost + leeway:
-                current, penalties = plan, self._annealer.penalties
+    def _pool_search(self, annealer: Annealer) -> PoolSearch:
+        return PoolSearch(annealer, self._milp, self._random)
 
     @step("Backward loading")
     def _load_backward(self, best: Incumbent, budget: Budget) -> None:

@@ -21,7 +21,7 @@ from mlclsp_xl.model.result import Bounds, Prices
 from mlclsp_xl.search.dual_search import DualSearch
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.milp.relax_and_fix import relax_and_fix
-from mlclsp_xl.search.params import SearchParams
+from mlclsp_xl.search.params import SearchParams, StrategyParams
 from mlclsp_xl.search.runs import Runs
 from mlclsp_xl.search.threads import side_by_side
 
@@ -85,7 +85,8 @@ def _dual_thread(dual: DualSearch, runs: Runs, best: Incumbent, budget: Budget) 
     has_other_work = best.plan is None or runs.is_worth_starting(budget)
     share = strategy.capacitated_share if has_other_work else 1.0
     dual.raise_capacitated_bound(best, budget.part(share * budget.seconds))
-    dual.branch_and_cut_if_promising(best, budget)
+    if not (_has_dear_overtime(best, strategy) and best.gap > strategy.hopeless_gap):
+        dual.branch_and_cut_if_promising(best, budget)
     _improve(runs, best, budget.part(budget.left))
 
 
@@ -108,11 +109,13 @@ def _improve(runs: Runs, best: Incumbent, budget: Budget, *, resume: bool = Fals
             runs.anneal_within_hours(best, budget, length)
         elif best.gap < strategy.narrow_gap:
             runs.refine(best, budget, turn, length)
-        elif best.plan.costs.overtime > strategy.dominant_overtime * best.plan.cost and runs.can_iterate_in(
-            min(length, budget.left)
-        ):
-            runs.iterated_local_search(best, budget, turn, length)
+        elif _has_dear_overtime(best, strategy) and runs.has_time_for_lps(budget.left):
+            runs.cut_overtime(best, budget, partial(_has_dear_overtime, best, strategy))
         elif resume and turn == first_turn:
             runs.reheat(best, budget, length)
         else:
             runs.explore(best, budget, turn - first_turn)
+
+
+def _has_dear_overtime(best: Incumbent, strategy: StrategyParams) -> bool:
+    return best.plan is not None and best.plan.costs.overtime > strategy.dominant_overtime * best.plan.cost

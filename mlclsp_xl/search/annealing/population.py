@@ -60,10 +60,19 @@ def population_size(
 
 
 class Annealer:
-    """Anneals plans that keep every rule but capacity. Overload pays a penalty for each resource-period."""
+    """Anneals plans that keep every rule but capacity. Overload pays a penalty for each resource-period.
+
+    With `dear_overtime`, temperatures and penalties are in scale with what a setup's hours cost in overtime.
+    """
 
     def __init__(
-        self, problem: ProblemData, capacity_prices: Matrix, seed: int, params: SearchParams = DEFAULT_PARAMS
+        self,
+        problem: ProblemData,
+        capacity_prices: Matrix,
+        seed: int,
+        params: SearchParams = DEFAULT_PARAMS,
+        *,
+        dear_overtime: bool = False,
     ) -> None:
         self._problem, self._params, self._work = problem, params.annealing, params.work
         self._state = state = new_state(problem, seed, params.moves)
@@ -78,10 +87,19 @@ class Annealer:
         if state.totals["has_shared_setups"][0]:
             self._work_per_move = params.work.annealing_per_move_with_shared_setups
         self._scales = _cost_scales(problem, capacity_prices, own)
-        self._hottest_scale = self._scales.setup
         self._lot_hours = _typical_lot_hours(problem)[:, None]
         self._least_penalty = own.least_penalty * self._scales.setup / self._lot_hours
+        if dear_overtime:
+            price = np.where(problem.overtime_limit > 0, problem.overtime_cost, 0.0)
+            self._scales = self._scales._replace(setup=max(self.scale, _overtime_scale(problem, price, own)))
+            self._least_penalty = np.maximum(self._least_penalty, own.least_overtime_penalty * price[:, None])
+        self._hottest_scale = self.scale
         self.penalties = np.zeros_like(capacity_prices)  # as they stood before the last run's quench
+
+    @property
+    def scale(self) -> float:
+        """The money of which a `Cooling` gives shares."""
+        return self._scales.setup
 
     def run(
         self, start: CheckedPlan, cooling: Cooling, budget: Budget, penalties: Matrix | float = 0.0
@@ -194,6 +212,14 @@ def _cost_scales(problem: ProblemData, prices: Matrix, params: AnnealingParams) 
     waiting = params.waiting_periods * (problem.late_cost[waits] * rate[waits]).mean()
     lot_values = prices.mean(axis=1) * _typical_lot_hours(problem)
     return _CostScales(float(setup), float(waiting), params.priced_lots * float(lot_values.max(initial=0)))
+
+
+def _overtime_scale(problem: ProblemData, price: Vector, params: AnnealingParams) -> float:
+    routing = problem.routing
+    hours = np.maximum(
+        routing.setup_time, params.least_setup_hours * _typical_lot_hours(problem)[routing.resource]
+    )
+    return params.overtime_scale * float((price[routing.resource] * hours).mean())
 
 
 def _typical_lot_hours(problem: ProblemData) -> Vector:

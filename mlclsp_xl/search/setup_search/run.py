@@ -19,6 +19,7 @@ from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
+from mlclsp_xl.model.tolerances import NOISE
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.milp.polishing import polish
@@ -56,14 +57,13 @@ def search_setups(
             if search.go_to(replica.switches, part) and (found := search.cool(hot, cold, part)):
                 population.append(found)
                 if found.cost < best.cost:
-                    _offer(milp, search.best_plan(), best, budget)
+                    offer_polished(milp, search.best_plan(), best, budget)
 
 
-def _offer(milp: Milp, plan: Plan, best: Incumbent, budget: Budget) -> None:
+def offer_polished(milp: Milp, plan: Plan, best: Incumbent, budget: Budget) -> CheckedPlan:
     """With large quantities, the scaled LP's tolerance may be more than the checker's."""
     checked = best.offer_rounded(plan)
-    if not (checked.feasible or budget.expired):
-        polish(milp, checked, best, budget)
+    return checked if checked.feasible or budget.expired else polish(milp, checked, best, budget)
 
 
 class _Replica(NamedTuple):
@@ -81,6 +81,14 @@ class SetupSearch:
     @property
     def cost(self) -> float:
         return self.switched.cost_of(self.switched.lp.now.totals["objective"][0])
+
+    @property
+    def has_switches(self) -> bool:
+        return not self.switched.setups.switches["is_fixed"].all()
+
+    def share_of(self, temperature: float) -> float:
+        """A temperature in money, as `cool` takes it: a share of the cost for each switch."""
+        return temperature * self.switched.setups.switches.size / max(self.cost, NOISE)
 
     def best_plan(self) -> Plan:
         """Of the last cooling."""
