@@ -105,7 +105,7 @@ class CapacitatedParams:
     nesting_rows_per_second: float = 1e4
     nested_lot: float = 0.7  # the parent's cycles that a lot must cover to count as large
     least_nested_cycle: float = 1.1  # of a component; one that is made every period is always in step
-    most_nested_cycles: float = 2.0  # times its parent's; a slower component serves from stock anyway
+    most_nested_cycles: float = 4.0  # times its parent's; a slower component serves from stock anyway
 
 
 @dataclass(frozen=True)
