@@ -57,13 +57,13 @@ class DualSearch:
         ]
 
     @step("Final prices")
-    def finish_prices(self, best: Incumbent, budget: Budget) -> None:
-        """Time beyond its share goes only to a bound that is still rising fast."""
+    def finish_prices(self, best: Incumbent, budget: Budget, share: float) -> None:
+        """Time beyond this share goes only to a bound that is still rising fast."""
         params, seconds = self._params.strategy, budget.left
         tolerance = (
             params.shared_setups_tolerance if self.bounds.prices.setup else params.final_prices_tolerance
         )
-        part = budget.part(params.final_prices_share * seconds)
+        part = budget.part(share * seconds)
         while True:
             before, self.solution = self.bounds.primal_dual, self._climb(best, part, tolerance)
             is_rising = self.bounds.primal_dual > params.rising_prices * before

@@ -30,6 +30,7 @@ class StrategyParams:
 
     # Of the second thread's time
     final_prices_share: float = 0.25
+    large_final_prices_share: float = 0.1  # where the capacitated bound can use all the rest
     more_prices_share: float = 0.1  # again and again, while the last share raised the bound by this factor:
     rising_prices: float = 1.005
     most_final_prices_share: float = 0.85
@@ -89,6 +90,8 @@ class RunParams:
     first_lp_needs: float = 0.15  # of the time left, at most, for the LP that follows a failed first run
     first_lp_share: float = 0.25  # of the time left, that it gets
     runs_at_full_length: int = 4  # with time for more, both their number and their length grow
+    moves_to_melt: float = 500  # for each item-period; an only run with fewer is colder, by the square root
+    coldest_only_run: float = 0.3  # as a factor
     growth: float = 3.0  # in length from one fresh run to the next
     last_run_within: float = 2.5  # lengths of time left, within which a fresh run is the last
     least_second_run: float = 0.5  # of a full run; with less time, the second thread stays with the bound
@@ -131,6 +134,7 @@ class AnnealingParams:
     # A round is the moves between two adaptations of the penalties.
     round_per_resource_period: int = 4
     round_for_item_periods: int = 2000  # one move for each, up to this many
+    measured_work_share: float = 0.5  # of the first round's work, which counts if it is more than the usual
     round_range: tuple[int, int] = (64, 20_000)
 
     least_holding_scale: float = 0.01  # of holding a period's demand, where setups cost less

@@ -110,10 +110,9 @@ class Runs:
         is_last = budget.left < own.last_run_within * length
         if is_last:
             length = budget.left * (1 - (own.closing_share if has_population else 0.0))
+        cooling = own.fresh if has_population else self._only_run(length)
         with step("Annealing afresh"):
-            self._anneal(
-                self._start, own.fresh if has_population else own.only_run, best, budget.part(length)
-            )
+            self._anneal(self._start, cooling, best, budget.part(length))
         if is_last and not budget.expired:
             self._close(best, budget)
 
@@ -164,6 +163,14 @@ class Runs:
         while not budget.expired and budget.left > for_improving and is_needed():
             pool.append(search.fresh_member(self._start, best, budget))
         search.improve([plan for plan in pool if plan.feasible], best, budget, is_needed)
+
+    def _only_run(self, seconds: float) -> Cooling:
+        """With few moves, a hot start would undo more of the priced plan than the run can rebuild."""
+        own = self._own
+        factor = np.clip(
+            (self._annealer.moves_in(seconds) / own.moves_to_melt) ** 0.5, own.coldest_only_run, 1
+        )
+        return Cooling(factor * own.only_run.start_temperature, factor * own.only_run.end_temperature)
 
     def _close(self, best: Incumbent, budget: Budget) -> None:
         """Reheat the best plan. A setup search then finds what fits only with exact quantities."""

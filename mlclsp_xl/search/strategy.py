@@ -77,12 +77,13 @@ def _primal_thread(runs: Runs, resume: bool, best: Incumbent, budget: Budget) ->
 
 def _dual_thread(dual: DualSearch, runs: Runs, best: Incumbent, budget: Budget) -> None:
     strategy = runs.params.strategy
+    has_other_work = best.plan is None or runs.is_worth_starting(budget)
     if not dual.bounds.converged:
         rough = dual.bounds.primal_dual
-        dual.finish_prices(best, budget)
+        share = strategy.final_prices_share if has_other_work else strategy.large_final_prices_share
+        dual.finish_prices(best, budget, share)
         if dual.bounds.primal_dual > strategy.rough_prices * rough:
             dual.priced_plans(best, budget)
-    has_other_work = best.plan is None or runs.is_worth_starting(budget)
     share = strategy.capacitated_share if has_other_work else 1.0
     dual.raise_capacitated_bound(best, budget.part(share * budget.seconds))
     if not (_has_dear_overtime(best, strategy) and best.gap > strategy.hopeless_gap):

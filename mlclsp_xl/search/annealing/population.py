@@ -83,7 +83,8 @@ class Annealer:
         for_resources = own.round_per_resource_period * state.resource_period.size
         for_items = min(state.option_period.size, own.round_for_item_periods)
         self._moves_per_round = min(max(for_resources, for_items, shortest), longest)
-        self._work_per_move = params.work.annealing_per_move
+        self._is_measured = False
+        self._work_per_move: float = params.work.annealing_per_move
         if state.totals["has_shared_setups"][0]:
             self._work_per_move = params.work.annealing_per_move_with_shared_setups
         self._scales = _cost_scales(problem, capacity_prices, own)
@@ -101,6 +102,10 @@ class Annealer:
         """The money of which a `Cooling` gives shares."""
         return self._scales.setup
 
+    def moves_in(self, seconds: float) -> float:
+        """For each item-period, roughly."""
+        return seconds * self._work.annealing_per_second / self._work_per_move / self._problem.demand.size
+
     def run(
         self, start: CheckedPlan, cooling: Cooling, budget: Budget, penalties: Matrix | float = 0.0
     ) -> Iterator[Plan]:
@@ -117,6 +122,7 @@ class Annealer:
         self._hottest_scale = max(self._scales.setup, self._scales.hours, late_share * self._scales.waiting)
         size = population_size(problem, budget.seconds, params)
         population = [_Replica(0.0, snapshot_of(problem, start), opening)] * size
+        self._measure_moves(population[0], cooling, budget)
         samples = list(params.sampled_at)
         while not budget.expired:
             done = budget.used / budget.seconds
@@ -141,6 +147,19 @@ class Annealer:
         """A run that is all quench, and at the highest penalties, so that it never adds overload."""
         highest = self._state.params["highest_penalty"][0] * self._least_penalty
         return self.run(start, replace(cooling, quench_from=-1), budget, highest)
+
+    def _measure_moves(self, replica: _Replica, cooling: Cooling, budget: Budget) -> None:
+        """With dozens of components to an item, a run has far fewer rounds in which to adapt its penalties."""
+        state = self._state
+        if self._is_measured or budget.expired:
+            return
+        load(state, self._problem, replica.plan)
+        state.resource_period["penalty"] = replica.penalties
+        anneal(state, 1, self._moves_per_round, self._set_step(cooling, 0.0, 1.0), self._best)
+        work = state.totals["work"][0]
+        budget.spend(work / self._work.annealing_per_second)
+        measured = self._params.measured_work_share * work / self._moves_per_round
+        self._work_per_move, self._is_measured = max(self._work_per_move, measured), True
 
     def _cool(self, replica: _Replica, cooling: Cooling, stage: _Stage, whole: Budget) -> _Replica:
         """One replica's share of a stage."""
