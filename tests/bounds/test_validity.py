@@ -7,8 +7,11 @@ from functools import cache
 import numpy as np
 import pytest
 
+from benchmarks.plants import generated_plant
 from mlclsp_xl.bounds.capacitated_bound import capacitated_bound
-from mlclsp_xl.bounds.lp_bound import solve_bounds
+from mlclsp_xl.bounds.lagrangean.relaxation import Relaxation
+from mlclsp_xl.bounds.lp_bound import BoundSearch, solve_bounds
+from mlclsp_xl.bounds.params import DEFAULT_BOUND_PARAMS
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.plan import Plan
@@ -298,3 +301,24 @@ def test_hours_that_the_checker_forgives_do_not_lift_the_bound_over_the_plan(met
 def test_a_huge_late_cost_without_a_holding_cost_does_not_overflow():
     problem = ProblemData.from_arrays([[1e-4, 1e-4]], setup_cost=5, late_cost=1e10)
     assert solved(problem).bounds.primal_dual == pytest.approx(5)
+
+
+def test_a_second_climb_goes_on_from_the_first():
+    problem = generated_plant(40, 20, seed=2)
+    search = BoundSearch(problem, DEFAULT_BOUND_PARAMS)
+    first, second = (search.climb(Budget(seconds, counted=True), 1e-4).bounds for seconds in (0.02, 1))
+    assert (
+        first.primal_dual
+        < second.primal_dual
+        == pytest.approx(solved(problem, 2, 1e-4).bounds.primal_dual, rel=3e-4)
+    )
+    assert first.history[:-1] == second.history[: len(first.history) - 1]
+    assert second.uncapacitated >= first.uncapacitated
+
+
+def test_an_item_gets_more_levels_than_the_mean_where_the_others_need_none():
+    problem = ProblemData.from_arrays(
+        [[50] * 4] * 5, setup_cost=9, holding_cost=1, lot_multiple=[7, 0, 0, 0, 0]
+    )
+    levels = [len(Relaxation(problem, mean_levels=mean).items.limits.levels) for mean in (5, 6)]
+    assert levels[0] < 30 == levels[1]

@@ -10,9 +10,11 @@ import pytest
 
 from benchmarks.plants import generated_plant
 from mlclsp_xl import solve
+from mlclsp_xl.bounds.lp_bound import solve_bounds
+from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
-from mlclsp_xl.search.construction.first_plans import lot_for_lot
+from mlclsp_xl.search.construction.first_plans import lot_for_lot, priced_plan
 from mlclsp_xl.search.dual_search import DualSearch
 from mlclsp_xl.search.rounding import rounded_plan
 
@@ -136,3 +138,12 @@ def test_stop_does_not_wait_for_a_thread_in_a_long_step_and_nothing_is_reported_
     assert result.status == "feasible"
     assert heard[-1] == result.trace[-1]
     assert heard[-1][1:] == (result.plan.cost, result.lower_bound)
+
+
+def test_a_first_plan_serves_demand_that_may_wait_from_the_components_stock():
+    # A new lot of the component comes in period 3, but its stock serves period 1 and half of period 2.
+    given = {"bom": [(0, 1, 1)], "lead_time": [0, 2], "opening_stock": [0, 15], "late_cost": [100, np.inf]}
+    problem = ProblemData.from_arrays([[10] * 4, [0] * 4], setup_cost=1, holding_cost=[2, 1], **given)
+    plan = priced_plan(solve_bounds(problem, Budget(0.1, counted=True), tolerance=1e-3), 0.0)
+    assert plan.feasible
+    assert plan.backlog[0].tolist() == [0, 5, 0, 0]

@@ -149,7 +149,7 @@ class Annealer:
         return self.run(start, replace(cooling, quench_from=-1), budget, highest)
 
     def _measure_moves(self, replica: _Replica, cooling: Cooling, budget: Budget) -> None:
-        """With dozens of components to an item, a run has far fewer rounds in which to adapt its penalties."""
+        """With dozens of components to an item, a run has far fewer rounds to adapt its penalties in."""
         state = self._state
         if self._is_measured or budget.expired:
             return

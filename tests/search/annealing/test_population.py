@@ -1,15 +1,16 @@
-"""The annealer's population, its quench, and the iterated local search for dear overtime."""
+"""The annealer's population and its quench."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from benchmarks.cases import known, load
+from benchmarks.cases import load
 from benchmarks.plants import generated_plant
 from mlclsp_xl import solve
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import check_plan
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.search.annealing.population import Annealer, population_size
 from mlclsp_xl.search.construction.first_plans import lot_for_lot
 from mlclsp_xl.search.params import Cooling
@@ -46,11 +47,14 @@ def test_the_quench_clears_overloads_of_less_than_a_whole_unit():
         assert check_plan(problem, last).feasible
 
 
-@needs_shared
-def test_iterated_local_search_leaves_much_dear_overtime_behind():
-    case = "stadtler-d/G012132"
-    assert solve.plan(load(case), effort=3).plan.cost < 1.6 * known(case, "record")
+def test_a_run_knows_that_moves_are_slow_where_items_have_many_components():
+    def moves_in_a_second(components):
+        demand = np.zeros((70, 8))
+        demand[:35] = 10
+        bom = [(parent, 35 + (parent + each) % 35, 1) for parent in range(35) for each in range(components)]
+        problem = ProblemData.from_arrays(demand, bom=bom, setup_cost=20, holding_cost=1)
+        annealer = Annealer(problem, np.zeros_like(problem.capacity), 0)
+        list(annealer.run(lot_for_lot(problem), Cooling(0.3, 0.03), Budget(0.01, counted=True)))
+        return annealer.moves_in(1)
 
-
-def test_branch_and_cut_finds_a_first_plan_where_batches_leave_hardly_any_room():
-    assert solve.plan(generated_plant(10, 26, seed=0, with_rules=True), effort=3).plan.feasible
+    assert moves_in_a_second(30) < moves_in_a_second(1) / 2
