@@ -109,7 +109,7 @@ class BoundSearch:
         if not (best.is_optimal or best.proves_infeasible or budget.stopped()):
             best.look_for_ray()
             self._try_without_hours()
-        if best.rests_on_tolerance(self._uncapacitated):
+        if self._uncapacitated < np.inf and best.rests_on_tolerance(self._uncapacitated):
             best.fall_back(self._without_hours, self._uncapacitated)
             best.is_optimal = False
         if not budget.stopped():

@@ -322,3 +322,9 @@ def test_an_item_gets_more_levels_than_the_mean_where_the_others_need_none():
     )
     levels = [len(Relaxation(problem, mean_levels=mean).items.limits.levels) for mean in (5, 6)]
     assert levels[0] < 30 == levels[1]
+
+
+def test_a_price_on_a_resource_that_nothing_uses_leaves_a_bound_of_zero_alone():
+    problem = random_problem(6416)
+    assert (len(problem.resources), len(problem.routing.option), exact_optimum(problem)[0]) == (1, 0, 0)
+    assert solved(problem, 1, 1e-4).bounds.primal_dual == pytest.approx(0, abs=1e-9)
