@@ -187,7 +187,7 @@ def lines(patterns: Sequence[str], limit: float, seed: int) -> None:
 
 @main.command()
 @_patterns
-@click.option("--limit", type=_SECONDS, help="Seconds for each plant.  [default: 300 for 5000x52, else 30]")
+@click.option("--limit", type=_SECONDS, help="Seconds for each plant.  [default: 60 for 5000x52, else 30]")
 @click.option(
     "--interrupt-at",
     "shares",

@@ -28,8 +28,8 @@ USUAL_LIMITS = {
     "plant/500x52": 30,
     "plant/500x52-rules": 30,
     LINES_PLANT: 30,
-    "plant/5000x52": 300,
-    "plant/5000x52-rules": 300,
+    "plant/5000x52": 60,
+    "plant/5000x52-rules": 60,
 }
 _GIB = 2**30
 _POLL_SECONDS = 0.05
@@ -45,7 +45,7 @@ class ScaleRun(NamedTuple):
     case: str
     limit: float
     status: str
-    gap: float | None  # to the primal-dual bound
+    gap: float | None  # proved
     seconds: float
     peak_gib: float
     stop_seconds: float | None  # the slowest answer; infinite if one left no result
@@ -85,7 +85,7 @@ def measure(case: str, limit: float, interrupt_shares: Sequence[float]) -> Scale
             if waited is not None:
                 stops.append(waited if answer_file.exists() else math.inf)
     status, cost = checked(problem, answer["status"], plan_in(answer, problem))
-    gap = relative_gap(cost, answer["bounds"]["primal_dual"])
+    gap = relative_gap(cost, answer["lower_bound"])
     return ScaleRun(
         case, limit, status, gap, whole.seconds, whole.peak_bytes / _GIB, max(stops, default=None)
     )
@@ -130,7 +130,7 @@ def scale_table(runs: Sequence[ScaleRun]) -> str:
         "Limit, s",
         "Whole command, s",
         "Peak GiB",
-        "Gap to primal-dual",
+        "Proved gap",
         "Ctrl-C to exit, s",
     ]
     rows = [
