@@ -51,5 +51,4 @@ def _run_each_kernel() -> None:
     fitted_plan(problem, Budget(0), np.random.default_rng(0), DEFAULT_PARAMS)
     list(Annealer(problem, prices.capacity, 0).run(plan, Cooling(1.0, 1.0), Budget(1e-3, counted=True)))
     search = SetupSearch(Milp(problem, needed_lots(problem)), plan, np.random.default_rng(0))
-    search.go_to(np.ones(problem.shape, bool), Budget())
-    search.cool(1.0, 1.0, Budget(1e-5, counted=True))
+    search.cool_from(np.ones(problem.shape, bool), 1.0, 1.0, Budget(1e-3, counted=True))

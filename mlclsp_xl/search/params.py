@@ -91,12 +91,13 @@ class RunParams:
     first_lp_share: float = 0.25  # of the time left, that it gets
     runs_at_full_length: int = 4  # with time for more, both their number and their length grow
     moves_to_melt: float = 500  # for each item-period; an only run with fewer is colder, by the square root
+    moves_to_reheat: float = 1000  # for each item-period; a closing run with fewer is gentle
     coldest_only_run: float = 0.3  # as a factor
     growth: float = 3.0  # in length from one fresh run to the next
-    last_run_within: float = 2.5  # lengths of time left, within which a fresh run is the last
+    last_run_within: float = 6  # lengths of time left, within which a fresh run is the last
     least_second_run: float = 0.5  # of a full run; with less time, the second thread stays with the bound
-    closing_share: float = 0.18  # of the time left, that the last fresh run leaves for the best plan
-    closing_search_share: float = 0.5  # of that, for a setup search
+    closing_share: float = 0.3  # of the time left, that the last fresh run leaves for the best plan
+    closing_search_share: float = 0.75  # of that, for a setup search
     ending_share: float = 0.15  # of the thread's time; with less left, no run starts afresh
     least_feasibility_share: float = 0.1  # of a run's length
     best_plan_every: int = 3  # turns in refining; the others start afresh
@@ -247,8 +248,11 @@ class PoolParams:
     perturbation_seconds: float = 1.5e-4
     short_search_seconds: float = 2.3e-4
     long_search_seconds: float = 6e-4
+    heat_seconds: float = 0.016
     least_size: int = 100  # that a problem counts as
 
+    heats_share: float = 0.8  # of the time; the final has the rest
+    least_heats: int = 2
     long_searches: float = 0.4  # of the steps
     fresh_share: float = 0.35  # of the time, for the first members, where overtime is dear
     least_members: int = 2

@@ -11,7 +11,7 @@ from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.step_log import step
-from mlclsp_xl.search.annealing.population import Annealer, population_size
+from mlclsp_xl.search.annealing.population import Annealer, offer_outcome, population_size
 from mlclsp_xl.search.construction.first_plans import lot_for_lot, runnable_part
 from mlclsp_xl.search.construction.fitted_plan import fitted_plan
 from mlclsp_xl.search.incumbent import Incumbent
@@ -20,8 +20,9 @@ from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.milp.polishing import open_setups, polish, recombine, refit_batches
 from mlclsp_xl.search.params import Cooling, SearchParams
 from mlclsp_xl.search.pool_search import PoolSearch
-from mlclsp_xl.search.setup_search.run import search_setups, suits_setup_search
+from mlclsp_xl.search.setup_search.run import search_by_replicas, suits_setup_search
 
+_FEASIBILITY_RUNS = ("fresh", "continued", "loaded backward")
 _MOST_TURNS = 30  # as an exponent, so that a length cannot overflow
 
 
@@ -73,10 +74,11 @@ class Runs:
         own = self._own
         least = own.least_feasibility_share * min(budget.seconds, length)
         part = budget.part(max(self._even_share(budget, length) / 2, least))
-        if turn % 3 == 0:
+        kind = _FEASIBILITY_RUNS[turn % len(_FEASIBILITY_RUNS)]
+        if kind == "fresh":
             self._anneal(self._start, own.fresh_feasibility, best, part)
             return
-        if turn % 3 == 2:
+        if kind == "loaded backward":
             self._load_backward(best, part.part(own.loading_share * part.left))
         if self._problem.lot_multiple.any() and self._lp_seconds < own.longest_refit_lp and best.plan is None:
             refit_batches(self._milp, self._last, best, part.part(part.left / 2))
@@ -93,9 +95,7 @@ class Runs:
         """From the best plan, for hours so tight that a run which overloads them never finds back."""
         assert best.plan is not None
         part = budget.part(self._even_share(budget, length))
-        *_, plan = map(
-            best.offer_rounded, self._annealer.run_within_hours(best.plan, self._own.within_hours, part)
-        )
+        plan = offer_outcome(self._annealer.run_within_hours(best.plan, self._own.within_hours, part), best)
         if self._lp_seconds < min(self._own.longest_lp, budget.left):
             polish(self._milp, plan, best, budget)
 
@@ -121,7 +121,7 @@ class Runs:
         return budget.left > self._own.least_second_run * self._full_length
 
     def reheat(self, best: Incumbent, budget: Budget, length: float) -> None:
-        self._reheat(best, budget.part(self._even_share(budget, length)))
+        self._reheat(best, budget.part(self._even_share(budget, length)), self._own.reheated)
 
     @step("Refining")
     def refine(self, best: Incumbent, budget: Budget, turn: int, length: float) -> None:
@@ -142,10 +142,10 @@ class Runs:
         """A short annealing run, which can move batches and carry-overs too, and then a long search."""
         own = self.params.setups
         part = budget.part(self._even_share(budget, own.run_seconds * self._size))
-        self._reheat(best, part.part(own.annealing_share * part.seconds))
+        self._reheat(best, part.part(own.annealing_share * part.seconds), self._own.reheated)
         assert best.plan is not None
         with step("Setup search"):
-            search_setups(self._milp, best.plan, best, part, self._random)
+            search_by_replicas(self._milp, best.plan, best, part, self._random)
 
     def has_time_for_lps(self, seconds: float) -> bool:
         """For a setup search, which begins with a whole one."""
@@ -158,11 +158,8 @@ class Runs:
         """A few setups then decide how a run ends, and short runs differ widely. So many begin."""
         seed = int(self._random.integers(SEEDS))
         annealer = Annealer(self._problem, self._capacity_prices, seed, self.params, dear_overtime=True)
-        search, pool = self._pool_search(annealer), []
-        for_improving = (1 - self.params.pool.fresh_share) * budget.left
-        while not budget.expired and budget.left > for_improving and is_needed():
-            pool.append(search.fresh_member(self._start, best, budget))
-        search.improve([plan for plan in pool if plan.feasible], best, budget, is_needed)
+        self._pool_search(annealer).run(self._start, best, budget, is_needed)
+        self._elite += [best.plan] if best.plan else []
 
     def _only_run(self, seconds: float) -> Cooling:
         """With few moves, a hot start would undo more of the priced plan than the run can rebuild."""
@@ -174,14 +171,15 @@ class Runs:
 
     def _close(self, best: Incumbent, budget: Budget) -> None:
         """Reheat the best plan. A setup search then finds what fits only with exact quantities."""
-        seconds = self._own.closing_search_share * budget.left
+        own, seconds = self._own, self._own.closing_search_share * budget.left
         if not self.has_time_for_lps(seconds):
-            self._reheat(best, budget)
+            is_brief = self._annealer.moves_in(budget.left) < own.moves_to_reheat
+            self._reheat(best, budget, own.gentle if is_brief else own.reheated)
             return
-        self._reheat(best, budget.part(budget.left - seconds))
+        self._reheat(best, budget.part(budget.left - seconds), own.reheated)
         assert best.plan is not None
         with step("Setup search"):
-            self._pool_search(self._annealer).search_setups(best.plan, self._own.closing_search, best, budget)
+            self._pool_search(self._annealer).cool_setups(best.plan, own.closing_search, best, budget)
 
     def _pool_search(self, annealer: Annealer) -> PoolSearch:
         return PoolSearch(annealer, self._milp, self._random)
@@ -193,9 +191,9 @@ class Runs:
             self._last = plan
 
     @step("Annealing from the best plan")
-    def _reheat(self, best: Incumbent, budget: Budget) -> None:
+    def _reheat(self, best: Incumbent, budget: Budget, cooling: Cooling) -> None:
         assert best.plan is not None
-        self._anneal(best.plan, self._own.reheated, best, budget)
+        self._anneal(best.plan, cooling, best, budget)
 
     def _anneal(
         self,
@@ -207,7 +205,8 @@ class Runs:
     ) -> None:
         """One run. Its plans are polished by LP where that takes a small share of the time."""
         own, lp_seconds = self._own, self._lp_seconds
-        is_worth_it = lp_seconds < own.longest_lp or best.plan is None
+        has_hours = len(self._problem.routing.option) > 0  # without, annealing finds exact quantities
+        is_worth_it = (has_hours and lp_seconds < own.longest_lp) or best.plan is None
         polishes = own.polish_from * lp_seconds < budget.seconds and is_worth_it
         cooling_time = budget.part(budget.seconds - (own.polish_reserve * lp_seconds if polishes else 0.0))
         plans = []

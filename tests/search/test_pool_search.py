@@ -13,6 +13,7 @@ from mlclsp_xl.search.construction.first_plans import lot_for_lot
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.milp.big_m import needed_lots
 from mlclsp_xl.search.milp.formulation import Milp
+from mlclsp_xl.search.params import DEFAULT_PARAMS, PoolParams, SearchParams
 from mlclsp_xl.search.pool_search import PoolSearch
 from tests.exact_model import exact_optimum
 from tests.shared import needs_shared
@@ -29,13 +30,11 @@ def short_of_hours(case):
     )
 
 
-def searched(problem, seconds, goes_on=lambda: True):
-    """The incumbent and the budget, after a search from two fresh members."""
+def searched(problem, seconds, goes_on=lambda: True, params=DEFAULT_PARAMS):
     best, budget = Incumbent(problem), Budget(seconds, counted=True)
     annealer = Annealer(problem, np.zeros_like(problem.capacity), 0, dear_overtime=True)
-    search = PoolSearch(annealer, Milp(problem, needed_lots(problem)), np.random.default_rng(0))
-    pool = [search.fresh_member(lot_for_lot(problem), best, budget) for _ in range(2)]
-    search.improve(pool, best, budget, goes_on)
+    search = PoolSearch(annealer, Milp(problem, needed_lots(problem), params), np.random.default_rng(0))
+    search.run(lot_for_lot(problem), best, budget, goes_on)
     return best, budget
 
 
@@ -46,6 +45,26 @@ def test_it_comes_near_the_optimum_of_a_small_plant_within_its_budget(case):
     optimum = exact_optimum(problem)[0]
     assert 0.999999 * optimum < best.cost < 1.01 * optimum < lot_for_lot(problem).cost
     assert budget.used < 0.65
+
+
+def test_more_time_goes_into_fresh_pools_and_a_final_among_their_winners(monkeypatch):
+    rounds, improve = [], PoolSearch._improve
+
+    def recorded(self, pool, *arguments, is_final):
+        rounds.append(
+            (is_final, [plan.cost for plan in pool], improve(self, pool, *arguments, is_final=is_final))
+        )
+        return rounds[-1][-1]
+
+    monkeypatch.setattr(PoolSearch, "_improve", recorded)
+    params = SearchParams(pool=PoolParams(heat_seconds=2.5e-3))
+    best, budget = searched(short_of_hours("plant/10x5"), 1, params=params)
+    *heats, (is_final, finalists, _) = rounds
+    assert [is_final for is_final, _, _ in heats] == [False] * 3
+    assert is_final
+    assert finalists == [winner.cost for _, _, (winner,) in heats]
+    assert best.cost <= min(finalists) * (1 + 1e-9)
+    assert budget.used < 1.05
 
 
 def test_it_ends_when_it_is_no_longer_needed():

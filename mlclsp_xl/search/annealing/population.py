@@ -10,6 +10,7 @@ penalties rise until no overload is left.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import fmean
@@ -26,6 +27,7 @@ from mlclsp_xl.model.rules import typical_setup_cost
 from mlclsp_xl.search.annealing.loading import load, new_state, plan_of, snapshot_of, take_snapshot
 from mlclsp_xl.search.annealing.metropolis import TemperatureStep, anneal, energy
 from mlclsp_xl.search.annealing.state import Snapshot
+from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.params import DEFAULT_PARAMS, AnnealingParams, Cooling, SearchParams
 
 
@@ -216,6 +218,12 @@ class Annealer:
         factor = rise(params.penalty_growth, rounds, params.least_rise)
         # Rises and falls balance where a resource-period is overloaded for about this share of the time.
         return TemperatureStep(temperature, factor, factor ** -between(*params.overloaded_share), 0.0)
+
+
+def offer_outcome(run: Iterator[Plan], best: Incumbent) -> CheckedPlan:
+    """Offer a run's best plan and its last, but not its samples. Returns the last."""
+    *_, last = map(best.offer_rounded, deque(run, maxlen=2))
+    return last
 
 
 def _cost_scales(problem: ProblemData, prices: Matrix, params: AnnealingParams) -> _CostScales:

@@ -38,15 +38,15 @@ def suits_setup_search(problem: ProblemData, params: SetupSearchParams) -> bool:
     return bool(has_own[member].mean() <= params.most_with_own_setups)
 
 
-def search_setups(
+def search_by_replicas(
     milp: Milp, start: CheckedPlan, best: Incumbent, budget: Budget, random: np.random.Generator
 ) -> None:
     """From a plan that keeps every rule, for the whole budget."""
     params, search = milp.params.setups, SetupSearch(milp, start, random)
     replicas = np.clip(budget.left / params.replica_seconds / start.lots.size, 1, params.most_replicas)
     population = [_Replica(start.cost, search.switched.switches_of(start))] * round(replicas)
-    temperatures = np.geomspace(params.start_temperature, params.end_temperature, params.stages + 1)
-    for stage, (hot, cold) in enumerate(pairwise(temperatures)):
+    shares = np.geomspace(params.start_temperature, params.end_temperature, params.stages + 1)
+    for stage, (hot, cold) in enumerate(pairwise(shares)):
         size = round(replicas ** (1 - stage / (params.stages - 1)))
         if size == 1 and best.plan is not None:  # the other thread may be ahead
             population.append(_Replica(best.cost, search.switched.switches_of(best.plan)))
@@ -54,7 +54,8 @@ def search_setups(
         whole = budget.part(budget.left / (params.stages - stage))
         for place, replica in enumerate(survivors):
             part = whole.part(whole.left / (len(survivors) - place))
-            if search.go_to(replica.switches, part) and (found := search.cool(hot, cold, part)):
+            scale = max(replica.cost, NOISE) / max(replica.switches.size, 1)
+            if found := search.cool_from(replica.switches, hot * scale, cold * scale, part):
                 population.append(found)
                 if found.cost < best.cost:
                     offer_polished(milp, search.best_plan(), best, budget)
@@ -79,22 +80,18 @@ class SetupSearch:
         self.switched = SwitchedLp(milp, plan, random)
 
     @property
-    def cost(self) -> float:
-        return self.switched.cost_of(self.switched.lp.now.totals["objective"][0])
-
-    @property
     def has_switches(self) -> bool:
         return not self.switched.setups.switches["is_fixed"].all()
-
-    def share_of(self, temperature: float) -> float:
-        """A temperature in money, as `cool` takes it: a share of the cost for each switch."""
-        return temperature * self.switched.setups.switches.size / max(self.cost, NOISE)
 
     def best_plan(self) -> Plan:
         """Of the last cooling."""
         return self.switched.plan_of(self.switched.setups.best_values)
 
-    def go_to(self, switches: Mask, budget: Budget) -> bool:
+    def cool_from(self, switches: Mask, hot: float, cold: float, budget: Budget) -> _Replica | None:
+        """Geometrically, over the whole budget. Temperatures are money. Returns the best that it met."""
+        return self._cool(hot, cold, budget) if self._go_to(switches, budget) else None
+
+    def _go_to(self, switches: Mask, budget: Budget) -> bool:
         """False if these setups have no plan, or there was no time to find it."""
         lp, outcome = self.switched.lp, UNFINISHED
         switch_to(self.switched.setups, lp, switches)
@@ -105,16 +102,14 @@ class SetupSearch:
             budget.spend(lp.now.totals["work"][0] / self._speed)
         return outcome == OPTIMAL
 
-    def cool(self, hot: float, cold: float, budget: Budget) -> _Replica | None:
-        """Geometrically, over what is left of the budget. Returns the best that it met."""
+    def _cool(self, hot: float, cold: float, budget: Budget) -> _Replica | None:
         switched, params, setups = self.switched, self._params, self.switched.setups
         budget, is_sound = budget.part(budget.left), True
         work = int(min(params.step_seconds, budget.seconds / params.least_steps) * self._speed) + 1
         setups.totals["best_cost"] = math.inf
         while is_sound and not budget.expired:
-            share = hot * (cold / hot) ** (budget.used / budget.seconds)
-            temperature = share * self.cost / switched.cost_unit / setups.switches.size
-            is_sound = try_moves(setups, switched.lp, work, temperature)
+            temperature = hot * (cold / hot) ** (budget.used / budget.seconds)
+            is_sound = try_moves(setups, switched.lp, work, temperature / switched.cost_unit)
             budget.spend(switched.lp.now.totals["work"][0] / self._speed)
         least = setups.totals["best_cost"][0]
         return _Replica(switched.cost_of(least), setups.best.copy()) if least < math.inf else None

@@ -13,7 +13,7 @@ from mlclsp_xl.search.milp.big_m import needed_lots
 from mlclsp_xl.search.milp.formulation import Milp
 from mlclsp_xl.search.params import DEFAULT_PARAMS
 from mlclsp_xl.search.setup_search import moves
-from mlclsp_xl.search.setup_search.run import SetupSearch, search_setups, suits_setup_search
+from mlclsp_xl.search.setup_search.run import SetupSearch, search_by_replicas, suits_setup_search
 from tests.exact_model import exact_optimum
 from tests.random_cases import random_problem
 
@@ -51,15 +51,16 @@ def test_it_finds_the_optimum_of_a_small_plant(seed):
     best = Incumbent(problem)
     start = best.offer(check_plan(problem, Plan(np.zeros(problem.shape))))
     milp, random = Milp(problem, needed_lots(problem)), np.random.default_rng(seed)
-    search_setups(milp, start, best, Budget(0.3, counted=True), random)
+    search_by_replicas(milp, start, best, Budget(0.3, counted=True), random)
     assert best.cost == pytest.approx(exact_optimum(problem).cost)
 
 
 def assert_cools_to_a_plan_at_the_checkers_cost(start, seed, seconds):
     search = search_from(start, seed)
-    assert search.go_to(search.switched.switches_of(start), Budget()), seed
-    assert search.cost <= start.cost * (1 + 1e-4) + 1e-4, seed
-    found = search.cool(3.0, 0.1, Budget(seconds, counted=True))
+    scale = start.cost / search.switched.setups.switches.size
+    switches = search.switched.switches_of(start)
+    found = search.cool_from(switches, 3 * scale + 1e-9, 0.1 * scale + 1e-9, Budget(seconds, counted=True))
+    assert found.cost <= start.cost * (1 + 1e-4) + 1e-4, seed
     plan = Incumbent(start.problem).offer_rounded(search.best_plan())
     assert plan.feasible, seed
     assert plan.cost <= found.cost + 1e-4, seed  # it is less where a setup has lost its lot
