@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from mlclsp_xl.model.checker import check_plan
 
 LONG_PLANTS = ("plant/10x52-rules", "plant/20x260-rules")
 _ITEMS, _PERIODS = (RESOURCES, 60), (12, 52)  # least and most
-_STATUSES = ("optimal", "feasible", "unresolved", "infeasible", BROKEN)
+_WITHOUT_A_PLAN = ("unresolved", "infeasible", BROKEN)
 
 
 def solvable_plants(count: int, first_seed: int) -> list[str]:
@@ -34,15 +35,17 @@ def measure(case: str, limit: float, seed: int) -> Run:
     problem, plan = load_with_plan(case)
     if not check_plan(problem, plan).feasible:
         raise RuntimeError(f"the plan that {case} was built around breaks a rule")
-    return product_run(case, problem, limit, seed)
+    # Any plan is within a Gap of 100%, so the run ends with its first.
+    return product_run(case, replace(problem, settings=problem.settings._replace(gap=1.0)), limit, seed)
 
 
 def solvable_table(runs: Sequence[Run]) -> str:
     rows = []
     for name, with_rules in (("With rules", True), ("Without rules", False)):
         counts = Counter(run.status for run in runs if run.case.endswith("-rules") == with_rules)
-        rows.append([name, str(counts.total()), *(str(counts[status]) for status in _STATUSES)])
-    return table(["Generated plants", "Count", *map(str.capitalize, _STATUSES)], rows)
+        figures = [counts.total(), counts["optimal"] + counts["feasible"], *map(counts.get, _WITHOUT_A_PLAN)]
+        rows.append([name, *(str(figure or 0) for figure in figures)])
+    return table(["Generated plants", "Count", "Planned", *map(str.capitalize, _WITHOUT_A_PLAN)], rows)
 
 
 def solvable_verdicts(runs: Sequence[Run]) -> list[Verdict]:
