@@ -294,6 +294,8 @@ class MilpParams:
     root_share: float = 0.25  # of its time, for the LP that decides this
     window_size: int = 40
     window_gap: float = 1e-4
+    window_gap_step: float = 2
+    slow_window: float = 0.8  # of an even share of the time left
     window_lead: int = 4  # a window may take as long as this many of those after it
 
     subproblem_seconds: float = 0.4  # in fix-and-optimise

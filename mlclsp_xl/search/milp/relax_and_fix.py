@@ -35,16 +35,19 @@ def relax_and_fix(best: Incumbent, budget: Budget, params: SearchParams) -> None
 
 
 def _fix_window_by_window(milp: Milp, best: Incumbent, budget: Budget) -> None:
+    """While windows take more than their share of the time, the gap widens, or the last would get none."""
     own = milp.params.milp
     window = milp.period_of_columns() // max(own.window_size // len(milp.lot), 1)
-    values, count = milp.lower, window.max() + 1
+    values, count, gap = milp.lower, window.max() + 1, own.window_gap
     for current in range(count):
         part = budget.part(own.window_lead * budget.left / (count - current - 1 + own.window_lead))
         free = ~(milp.integer & (window < current))
         solution = solve_subproblem(
-            milp, values, free, part, gap=own.window_gap, warm_start=False, relaxed=window > current
+            milp, values, free, part, gap=gap, warm_start=False, relaxed=window > current
         )
         if solution.values is None or solution.bound > best.cost or budget.stopped():
             return
+        is_slow = part.used > own.slow_window * budget.left / max(count - current - 1, 1)
+        gap = gap * own.window_gap_step if is_slow else max(gap / own.window_gap_step, own.window_gap)
         values = np.where(milp.integer & (window <= current), np.round(solution.values), solution.values)
     best.offer_rounded(milp.plan_of(values))
