@@ -73,6 +73,8 @@ class PlanResult(BoundResult):
         self.shortages: list[dict[str, Any]] = self._keys["shortages"]
         self.extra_hours: list[dict[str, Any]] = self._keys["extra_hours"]
         self.carry_overs: list[dict[str, Any]] = self._keys["carry_overs"]
+        self.changes: list[dict[str, Any]] = self._keys["changes"]
+        self.stability_cost: float | None = self._keys["stability_cost"]
 
     @cached_property
     def lots(self) -> "DataFrame":

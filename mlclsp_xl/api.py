@@ -11,14 +11,14 @@ import numpy as np
 
 from mlclsp_xl.answers import BoundResult, Evaluation, PlanResult
 from mlclsp_xl.jobs.files import InputFile
-from mlclsp_xl.jobs.given_plans import checked, transferred
+from mlclsp_xl.jobs.given_plans import checked, matched_by_label, transferred
 from mlclsp_xl.jobs.interrupt import interruptibly, stop_on_ctrl_c
 from mlclsp_xl.jobs.mapping import HEADER, rows_of
 from mlclsp_xl.jobs.tasks import Limits, Task, check_tolerance, compile_once, solve_task
 from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import warning_texts
-from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.plan import Plan, PreviousPlan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.tables import read_plan, read_problem
 from mlclsp_xl.tables.log import Log
@@ -130,11 +130,12 @@ def plan(
 
     `time_limit` (seconds) and `seed` override the problem's settings. `effort` counts work instead of
     seconds, so that the plan repeats on the same kind of CPU. `start` is a plan, as `evaluate` takes it,
-    that is kept unless a cheaper one is found or it breaks a rule.
+    that is kept unless a cheaper one is found or it breaks a rule. It is the previous plan, to which
+    Stability and `changes` refer. A result of `plan` may be for other periods, and is then matched by label.
     """
     _require_problem(problem)
     limits = Limits(time_limit, effort, seed)
-    task = Task(problem, None if start is None else _as_plan(problem, start))
+    task = Task(problem, previous=None if start is None else _as_previous(problem, start))
     return PlanResult(_until_ctrl_c(lambda stop: solve_task(task, limits, stop=stop)))
 
 
@@ -181,6 +182,15 @@ def _require_problem(problem: object) -> None:
     if not isinstance(problem, ProblemData):
         given = type(problem).__name__
         raise TypeError(f"Expected a Problem, from read() or Problem.from_frames(), not a {given}.")
+
+
+def _as_previous(problem: ProblemData, start: Any) -> PreviousPlan:
+    if isinstance(start, PlanResult):
+        known = start._plan.problem
+        is_rolled = (known.items, known.periods) != (problem.items, problem.periods)
+        if is_rolled and (matched := matched_by_label(start._plan, problem)).covered.any():
+            return matched
+    return PreviousPlan(_as_plan(problem, start), np.ones(problem.shape, bool))
 
 
 def _as_plan(problem: ProblemData, lots: Any) -> Plan:

@@ -15,7 +15,7 @@ from mlclsp_xl.model.arrays import Matrix
 from mlclsp_xl.model.budget import Budget, Stop
 from mlclsp_xl.model.checker import check_plan
 from mlclsp_xl.model.explanations import explain
-from mlclsp_xl.model.plan import Plan, on_first_options
+from mlclsp_xl.model.plan import Plan, PreviousPlan, on_first_options
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Bounds, OnProgress, Prices, Progress, Result, Status
 from mlclsp_xl.model.step_log import step
@@ -26,6 +26,8 @@ from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.params import DEFAULT_PARAMS, SearchParams
 from mlclsp_xl.search.shortages.causes import shortages_of
 from mlclsp_xl.search.shortages.diagnosis import Diagnosis, diagnose
+from mlclsp_xl.search.stability.outcome import steadied
+from mlclsp_xl.search.stability.steady_search import SteadySearch
 from mlclsp_xl.search.strategy import search
 
 __all__ = ["bound", "compile_kernels", "kernels_ready", "plan"]
@@ -42,6 +44,7 @@ def plan(
     start: Plan | None = None,
     start_lots: Matrix | None = None,
     start_prices: Prices | None = None,
+    previous: PreviousPlan | None = None,
     threads: int = 2,
     progress: OnProgress | None = None,
     stop: Stop | None = None,
@@ -50,12 +53,14 @@ def plan(
     """The best plan found, checked, with its bounds. What is left out comes from the problem's settings.
 
     `effort` replaces the time limit by counted work, about a second a unit. `start` stays the plan unless
-    it breaks a rule or a cheaper one is found; `start_lots` gives one by its lot sizes alone. `progress`
-    and `stop` are called from any thread.
+    it breaks a rule or a cheaper one is found; `start_lots` gives one by its lot sizes alone. A `previous`
+    plan is the start, and Stability and the changes refer to it. `progress` and `stop` are called from
+    any thread.
     """
     compile_kernels()
     params = replace(params, seed=problem.settings.seed if seed is None else seed, threads=threads)
     start = start if start_lots is None else on_first_options(problem, start_lots)
+    start = start if previous is None else previous.plan
     trace = _Trace(progress)
     budget = _budget(problem.settings.time_limit if time_limit is None else time_limit, effort, stop)
     best = Incumbent(problem, trace.record)
@@ -67,22 +72,31 @@ def plan(
             start = with_greedy_carry_overs(problem, start)
         earlier = None if start is None else best.offer(check_plan(problem, start))
         baseline = best.offer(lot_for_lot(problem))
-    bounds = search(best, budget, params, earlier, start_prices)
+    steady, shares = None, params.stability
+    if previous and start and problem.stability > 0:
+        steady = SteadySearch(problem, previous._replace(plan=start), params)
+        earlier = steady.repair(best, budget.part(shares.repair_share * budget.left)) or earlier
+    part = budget.part(shares.cheapest_share * budget.left) if steady else budget
+    bounds = search(best, part, params, earlier, start_prices)
     trace.close()  # after Stop, a thread may still be ending
     best = best.fork()
     best.offer_bound(bounds.lower_bound or 0.0)
     if best.plan is None:
         tried = [each for each in (start, best.last_infeasible) if each is not None]
-        found = diagnose(problem, tried, budget, params)
+        part = budget.part(shares.diagnosis_share * budget.left) if steady else budget
+        found = diagnose(problem, tried, part, params)
         best.offer(found.plan)
     else:
         found = Diagnosis(best.plan, shortages_of(best.plan), ())
+    found, stability_cost = steadied(found, steady, best, bounds, budget) if steady else (found, None)
     best.withdraw_bound_above_cost(bounds.uncapacitated)
+    lower_bound = None if best.plan is None else min(best.bound, best.cost)
+    best = best if best.plan is None else best.showing(found.plan)
     return Result(
         status=_status(best),
         plan=found.plan,
         bounds=bounds,
-        lower_bound=None if best.plan is None else min(best.bound, best.cost),
+        lower_bound=lower_bound,
         lot_for_lot=baseline,
         shortages=found.shortages,
         extra_hours=found.extra_hours,
@@ -90,6 +104,8 @@ def plan(
         trace=trace.finish(best.cost, best.bound),
         seconds=trace.seconds,
         lots_changed=None if start is None else _lots_changed(start, found.plan),
+        previous=previous.plan if previous else None,
+        stability_cost=stability_cost,
     )
 
 

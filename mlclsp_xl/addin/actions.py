@@ -29,13 +29,15 @@ from mlclsp_xl.report.sheet import Sheet
 # Every plan writes these. Line schedule depends on the plant.
 PLAN_TITLES = (
     "Lot plan",
-    "Dual prices",
-    "Bound report",
+    "Changes",
+    "Orders",
+    "Item records",
     "Capacity load",
     "Stock",
-    "Orders",
     "Plan notes",
     "Input report",
+    "Dual prices",
+    "Bound report",
 )
 _MOST_LINES = 8
 _log = logging.getLogger(__name__)

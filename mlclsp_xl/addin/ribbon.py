@@ -23,6 +23,8 @@ Check data: lists every fault on Plan notes, and how each column was read on Inp
 Plan lots: plans this workbook while you go on working. The status bar shows cost, bound and gap. \
 Time limit, in the Settings table, says for how long.
 
+Next week: update stock and orders, move First period in Settings, and plan again. Then read Changes.
+
 Stop: ends the search, and keeps the best plan so far.
 
 Firm lots: copies the plan's first periods into FirmLots, so that planning again keeps them.

@@ -13,6 +13,8 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
 from mlclsp_xl.books.unreadable import cannot_read
 from mlclsp_xl.model.notes import Cell, Note
 from mlclsp_xl.tables.grid import Grid, Value
@@ -62,10 +64,27 @@ def csv_bytes(rows: Sequence[Sequence[Value]], decimal_mark: str | None) -> byte
     """For Excel to open with a double click. An apostrophe keeps a text from being taken for a formula."""
     text = io.StringIO()
     csv.writer(text, delimiter=";" if decimal_mark == "," else ",").writerows(
-        [f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value for value in row]
-        for row in rows
+        [f"'{value}" if looks_like_a_formula(value) else value for value in row] for row in rows
     )
     return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def export_bytes(rows: Sequence[Sequence[Value]]) -> bytes:
+    """For another program to load: every text is quoted, and numbers have a point and no exponent."""
+    lines = (",".join(map(_exported, row)) + "\r\n" for row in rows)
+    return "".join(lines).encode("utf-8-sig", "replace")
+
+
+def looks_like_a_formula(value: Value) -> bool:
+    return isinstance(value, str) and bool(_FORMULA.match(value.lstrip()))
+
+
+def _exported(value: Value) -> str:
+    if isinstance(value, str):
+        return '"' + "'" * looks_like_a_formula(value) + value.replace('"', '""') + '"'
+    if isinstance(value, float):
+        return np.format_float_positional(value, precision=15, fractional=False, trim="-")
+    return "" if value is None else str(value)
 
 
 def _decode(content: bytes, name: str, is_cut: bool) -> tuple[str | None, tuple[Note, ...]]:

@@ -143,6 +143,10 @@ def match_data(source: str, out: str | None, in_place: bool) -> int:
 @click.command()
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True, callback=_read_as(input_names))
 @_search_flags
+@_text_option("--orders", metavar="FILE.csv", says="Also write the Orders table, for loading into an ERP.")
+@_text_option(
+    "--previous", metavar="FILE", says="A planned workbook whose plan is the previous one.", read=input_name
+)
 def plan(
     sources: tuple[str, ...],
     time_limit: float | None,
@@ -150,6 +154,7 @@ def plan(
     seed: int | None,
     scheduler: str | None,
     verbose: bool,
+    previous: str | None,
     **outputs: Any,
 ) -> int:
     """Plan lots, with dual prices and a proof of the plan's quality.
@@ -161,9 +166,14 @@ def plan(
 
     limits = _limits(time_limit, effort, seed)
     with solver_steps_shown(verbose):
+        if len(sources) > 1 and (previous or outputs["orders"]):
+            raise click.UsageError(
+                f"--{'previous' if previous else 'orders'} names one file, so it takes one input."
+            )
         if len(sources) > 1:
             return many.plan(sources, Outputs(**outputs), limits, scheduler)
-        return solving.plan(Path(sources[0]), Outputs(**outputs), limits, scheduler)
+        planned = Path(previous) if previous else None
+        return solving.plan(Path(sources[0]), Outputs(**outputs), limits, scheduler, planned)
 
 
 @click.command()

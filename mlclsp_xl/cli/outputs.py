@@ -1,5 +1,6 @@
 """Where a command's results go. What could never be written is refused before the solve, not after it."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,21 +9,23 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from mlclsp_xl.cli import console
-from mlclsp_xl.cli.writing import check_writable, replace_text, strict_json
+from mlclsp_xl.cli.writing import check_writable, replace_file, strict_json
 
 if TYPE_CHECKING:
     from mlclsp_xl.jobs.files import InputFile
+    from mlclsp_xl.model.checker import CheckedPlan
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
 
 @dataclass(frozen=True)
 class Outputs:
-    """The flags --out, --in-place and --json."""
+    """The flags --out, --in-place, --json and --orders."""
 
     out: str | None = None
     in_place: bool = False
     json: str | None = None
+    orders: str | None = None
 
     def __post_init__(self) -> None:
         if self.out and self.in_place:
@@ -33,6 +36,10 @@ class Outputs:
             raise click.UsageError(f"--json would put JSON into {self.json}. Give it a file of its own.")
         if self.json and self.json != "-":
             check_writable(Path(self.json))
+        if self.orders and Path(self.orders).suffix.lower() != ".csv":
+            raise click.UsageError(f"--orders must name a .csv file, not {self.orders}.")
+        if self.orders:
+            check_writable(Path(self.orders))
 
     def target(self, source: Path, label: str = "planned") -> Path | None:
         """The workbook to write for this input, if any."""
@@ -49,20 +56,37 @@ class Outputs:
     def open(self, source: Path, label: str = "planned") -> "InputFile":
         from mlclsp_xl.jobs.files import InputFile
 
+        if self.orders and source.is_dir() and Path(self.orders).resolve().parent == source.resolve():
+            raise click.UsageError(
+                f"--orders must lie outside {source}, or the next plan would read it as input."
+            )
         return InputFile(source, self.target(source, label))
 
     def write_json(self, content: dict[str, Any]) -> None:
         if self.json == "-":
             click.echo(strict_json(content))
         elif self.json:
-            replace_text(Path(self.json), strict_json(content) + "\n")
+            replace_file(Path(self.json), (strict_json(content) + os.linesep).encode("ascii"))
+
+    def write_orders(self, plan: "CheckedPlan") -> list[str]:
+        """Returns what to tell the planner."""
+        if not self.orders:
+            return []
+        from mlclsp_xl.books.csv_file import export_bytes, looks_like_a_formula
+        from mlclsp_xl.report.orders import orders_table
+
+        rows = orders_table(plan)
+        replace_file(Path(self.orders), export_bytes(rows))
+        if any(looks_like_a_formula(value) for row in rows for value in row):
+            return [f"Note: In {self.orders}, texts that look like formulas have an apostrophe in front."]
+        return []
 
     def say(self, lines: Iterable[str]) -> None:
         """Sentences give way where JSON has standard output."""
         console.say(*lines, aside=self.json == "-")
 
     def written(self, *workbooks: Path | None) -> list[str]:
-        return [f"Wrote {path}" for path in (*workbooks, self.json) if path and path != "-"]
+        return [f"Wrote {path}" for path in (*workbooks, self.json, self.orders) if path and path != "-"]
 
 
 def check_target(file: "InputFile") -> None:

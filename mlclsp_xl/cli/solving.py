@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -16,16 +17,22 @@ from mlclsp_xl.jobs.tasks import with_notes
 from mlclsp_xl.jobs.ticking import ticking
 from mlclsp_xl.jobs.workers import LocalWorkers, Workers
 from mlclsp_xl.model.budget import Stop
-from mlclsp_xl.model.notes import LotsError
+from mlclsp_xl.model.notes import InputError, LotsError, Note
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.model.step_log import is_logging
 from mlclsp_xl.report.wording import progress_text
 
 
-def plan(source: Path, outputs: Outputs, limits: jobs.Limits, scheduler: str | None = None) -> int:
+def plan(
+    source: Path,
+    outputs: Outputs,
+    limits: jobs.Limits,
+    scheduler: str | None = None,
+    planned: Path | None = None,
+) -> int:
     with console.progress_line("Reading"):
         file = outputs.open(source)
-        task = jobs.read_task(file.book)
+        task = _read_after(file, InputFile(planned)) if planned else jobs.read_task(file.book)
     check_target(file)
     warn_if_open(file)
     with solving_at(scheduler, "Planning") as (workers, stop, show):
@@ -35,8 +42,17 @@ def plan(source: Path, outputs: Outputs, limits: jobs.Limits, scheduler: str | N
         show("Writing")
         result = save_plan(file, result)
     outputs.write_json(result.to_dict())
-    outputs.say([*summaries.plan_lines(result), *outputs.written(file.target)])
+    remarks = outputs.write_orders(result.plan)
+    outputs.say([*summaries.plan_lines(result), *remarks, *outputs.written(file.target)])
     return status_code(result.status)
+
+
+def _read_after(file: InputFile, planned: InputFile) -> jobs.Task:
+    notes = file.take_firm_lots(planned)
+    task = jobs.read_task(file.book, planned.book)
+    if task.previous is None:
+        raise InputError([Note(f"{planned.path} holds no plan for these items and periods.", level="error")])
+    return replace(task, problem=replace(task.problem, notes=(*notes, *task.problem.notes)))
 
 
 def save_plan(file: InputFile, result: Result) -> Result:

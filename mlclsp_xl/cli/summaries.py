@@ -17,6 +17,7 @@ from mlclsp_xl.report.wording import (
     headline,
     money,
     percent,
+    receipts_to_reschedule,
     short_name,
     warning_lines,
 )
@@ -41,7 +42,9 @@ def plan_lines(result: Result) -> list[str]:
         rows += _dearest_hour(result.bounds)
     rows.append(("Seconds", f"{result.seconds:.1f}", ""))
     table = _aligned(rows, right={1}, indent="  ")
-    return [headline(result), *alerts(result), *table, *_note_lines(result.notes)]
+    lines, receipts = alerts(result), receipts_to_reschedule(result)
+    lines += [receipts] if receipts and not any(receipts in line for line in lines) else []
+    return [headline(result), *lines, *table, *_note_lines(result.notes)]
 
 
 def bound_lines(bounds: Bounds) -> list[str]:

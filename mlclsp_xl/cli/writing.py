@@ -1,4 +1,4 @@
-"""Whether a file can be written, and JSON files that are replaced whole or not at all."""
+"""Whether a file can be written, and JSON and CSV files that are replaced whole or not at all."""
 
 import json
 import os
@@ -57,14 +57,14 @@ def _spare_file(folder: Path, name_length: int = 0) -> Path:
     return spare
 
 
-def replace_text(path: Path, text: str) -> None:
+def replace_file(path: Path, content: bytes) -> None:
     if _is_stream(path):
-        path.write_text(text, "ascii")
+        path.write_bytes(content)
         return
     real = Path(os.path.realpath(path))
     spare = _spare_file(real.parent)
     try:
-        spare.write_text(text, "ascii")
+        spare.write_bytes(content)
         os.replace(spare, real)
     except OSError as error:
         raise LotsError(f"Cannot write {path}: {error.strerror}.") from None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mlclsp_xl.books.protocol import Book
 from mlclsp_xl.jobs.given_plans import same_options, transferred
-from mlclsp_xl.jobs.planning import BASE, edit_warnings, read_problems, stamp_now, task_for
+from mlclsp_xl.jobs.planning import BASE, edit_warnings, previous_plan, read_problems, stamp_now
 from mlclsp_xl.jobs.tasks import NO_OVERRIDES, Limits, Task, with_notes
 from mlclsp_xl.jobs.workers import LocalWorkers, Outcome, Workers
 from mlclsp_xl.model.budget import Stop, never
@@ -43,7 +43,9 @@ def read_scenario_set(book: Book) -> ScenarioSet:
             "whose columns are Scenario, Table, Row, Column, and Set to, Add or Multiply by."
         )
         raise InputError([Note(text, level="error")])
-    return ScenarioSet(task_for(book, base), scenarios)
+    # Only a start: Stability would blur the differences that a comparison is to show.
+    previous = previous_plan(book, base)
+    return ScenarioSet(Task(base, previous.plan if previous else None), scenarios)
 
 
 def solve_scenario_set(

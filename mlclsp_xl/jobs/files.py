@@ -18,7 +18,8 @@ from mlclsp_xl.model.result import Result
 from mlclsp_xl.report.sheet import Sheet
 from mlclsp_xl.report.stamp import Stamp
 from mlclsp_xl.tables.grid import Grid
-from mlclsp_xl.tables.schema import MAPPING, Table
+from mlclsp_xl.tables.schema import FIRM_LOTS, MAPPING, Table
+from mlclsp_xl.tables.shape.layout import filled_rows
 
 
 class InputFile:
@@ -35,12 +36,28 @@ class InputFile:
         self._opened_as = _signature(path)
         self.book: Book = _CsvFolder(path, target) if path.is_dir() else XlsxFile.open(path, target)
 
+    def take_firm_lots(self, planned: "InputFile") -> tuple[Note, ...]:
+        """A folder is firmed in its planned workbook, and gets those rows unless it has some of its own."""
+        theirs, own = (each.book.read_grids([FIRM_LOTS.name]).get(FIRM_LOTS.name) for each in (planned, self))
+        if theirs is None or _row_count(theirs) <= _row_count(own):
+            return ()
+        if isinstance(self.book, _CsvFolder) and not _row_count(own):
+            self.book.add_source(FIRM_LOTS.name, theirs)
+            return (Note(f"The firm lots are those of {planned.path}."),)
+        text = f"{planned.path} has more firm lots than {self.path}, and only those of {self.path} count."
+        return (Note(text, level="warning"),)
+
     def edit_warnings(self, results: Mapping[str, Result]) -> tuple[Note, ...]:
         """Reading a large input takes seconds, so it is read again only where it has been saved since."""
         with suppress(InputError, OSError):  # an input that is gone is no reason to drop its results
             if _signature(self.path) != self._opened_as:
                 return edit_warnings(InputFile(self.path).book, results)
         return ()
+
+
+def _row_count(grid: Grid | None) -> int:
+    """Under its header."""
+    return max(len(list(filled_rows(grid))) - 1, 0) if grid else 0
 
 
 def _signature(path: Path) -> list[tuple[str, int, int]]:
@@ -63,6 +80,9 @@ class _CsvFolder:
         self._folder = folder
         self._grids = csv_folder.read_sources(folder)
         self._target = target
+
+    def add_source(self, name: str, grid: Grid) -> None:
+        self._grids[name] = grid
 
     def read_sources(self) -> Mapping[str, Grid]:
         return self._grids

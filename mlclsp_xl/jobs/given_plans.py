@@ -5,7 +5,7 @@ import numpy as np
 from mlclsp_xl.books.protocol import Book
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
-from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.plan import Plan, PreviousPlan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.tolerances import TOLERANCE
 from mlclsp_xl.tables import read_listed_lots
@@ -84,3 +84,25 @@ def transferred(plan: CheckedPlan, problem: ProblemData) -> Plan | None:
             return None
         lots[place] += plan.option_lots[option]
     return Plan(lots)
+
+
+def matched_by_label(plan: CheckedPlan, problem: ProblemData) -> PreviousPlan:
+    """For other items or periods than the plan's. An option that is gone gives way to its item's first."""
+    known = plan.problem
+    items, periods = (
+        {label: place for place, label in enumerate(labels)} for labels in (problem.items, problem.periods)
+    )
+    places = {
+        key: at
+        for at, key in enumerate(zip(problem.options.item.tolist(), problem.options.name, strict=True))
+    }
+    old = [period for period, label in enumerate(known.periods) if label in periods]
+    new = [periods[known.periods[period]] for period in old]
+    lots, covered = np.zeros(problem.option_shape), np.zeros(problem.shape, bool)
+    for option, (its_item, name) in enumerate(
+        zip(known.options.item.tolist(), known.options.name, strict=True)
+    ):
+        if (item := items.get(known.items[its_item])) is not None:
+            lots[places.get((item, name), item), new] += plan.option_lots[option, old]
+            covered[item, new] = True
+    return PreviousPlan(Plan(lots), covered)

@@ -13,7 +13,10 @@ from mlclsp_xl.jobs.start_here import start_here_sheet
 from mlclsp_xl.report import InputTable, input_sheets
 from mlclsp_xl.report.sheet import Sheet, Value
 from mlclsp_xl.tables import read_problem, read_scenarios
+from mlclsp_xl.tables.cells.units import Timebase
+from mlclsp_xl.tables.contents.settings import read_settings, settings_layout
 from mlclsp_xl.tables.grid import CellError, Grid, Percent
+from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.names import sheet_title
 from mlclsp_xl.tables.mapping.rules import is_mapping
 from mlclsp_xl.tables.schema import (
@@ -23,6 +26,7 @@ from mlclsp_xl.tables.schema import (
     DEMAND,
     MAPPING,
     SETTINGS,
+    STABILITY,
     TABLES,
     Table,
 )
@@ -31,6 +35,7 @@ from mlclsp_xl_workbook import EXAMPLE, LINES_EXAMPLE
 
 _EXAMPLES = {"furniture": (start_here_sheet, EXAMPLE), "lines": (lines_start_here_sheet, LINES_EXAMPLE)}
 _BLANK_PERIODS = 12
+_NEW_STABILITY = 0.01
 _LAYOUTS = {
     DEMAND.name: (
         "One column for each period, headed by a number, a date or any text. "
@@ -65,12 +70,26 @@ def _guided_sheets(grids: Mapping[str, Grid]) -> list[Sheet]:
     """An export comes along as it is, with the Mapping that says how to read it."""
     typed = typed_grids(grids)
     filled = _own_tables(typed)
+    filled[SETTINGS.name] = _with_stability(filled.get(SETTINGS.name) or _blank(SETTINGS))
     tables = [
         (filled.get(name) or _blank(table))._replace(help=_help(table))
         for name, table in TABLES.items()
         if table is not MAPPING
     ]
     return [*input_sheets(tables), *_export_sheets(typed, bare=False)]
+
+
+def _with_stability(settings: InputTable) -> InputTable:
+    """A new workbook keeps its plans steady, unless the input that it copies says how much."""
+    grid = Grid(SETTINGS.name, [list(row) for row in (settings.header, *settings.rows)])
+    layout = settings_layout(grid, Log())
+    if layout is None or STABILITY.name in read_settings(layout, Timebase(), Log())[1]:
+        return settings
+    row: list[Value] = [None] * (max(layout.columns.values()) + 1)
+    row[layout.columns["Setting"]], row[layout.columns["Value"]] = STABILITY.name, _NEW_STABILITY
+    # Counted from the end, since the layout may have put a header of its own in front.
+    end = len(settings.rows) + 1 + max(layout.rows, default=layout.header) - len(layout.grid.rows)
+    return settings._replace(rows=[*settings.rows[:end], row, *settings.rows[end:]])
 
 
 def _own_tables(typed: Mapping[str, Grid]) -> dict[str, InputTable]:
@@ -115,7 +134,7 @@ def _blank(table: Table) -> InputTable:
         # A cost that was never typed must still be warned of.
         [each.name, None if each in COST_SETTINGS else each.default]
         for each in ALL_SETTINGS
-        if table is SETTINGS
+        if table is SETTINGS and each is not STABILITY
     ]
     return _input_table(table, header, rows)
 

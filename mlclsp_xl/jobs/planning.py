@@ -11,6 +11,7 @@ from mlclsp_xl.jobs.given_plans import with_shown_options
 from mlclsp_xl.jobs.tasks import Task, with_notes
 from mlclsp_xl.model.input_report import InputReport
 from mlclsp_xl.model.notes import InputError, Note, warning_texts
+from mlclsp_xl.model.plan import PreviousPlan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report import Stamp, result_sheets
@@ -64,15 +65,17 @@ def read_book(book: Book) -> ProblemData:
     return read_problem(book.read_sources())
 
 
-def read_task(book: Book) -> Task:
-    return task_for(book, read_book(book))
+def read_task(book: Book, planned: Book | None = None) -> Task:
+    """The previous plan is the book's own, unless it is to come from another `planned` book."""
+    problem = read_book(book)
+    previous = previous_plan(planned or book, problem)
+    return Task(problem, previous.plan if previous else None, previous=previous)
 
 
-def task_for(book: Book, problem: ProblemData) -> Task:
-    """The search starts from the plan that is already in the book."""
-    previous = book.read_result("LotPlan")
-    start = read_previous_plan(previous, problem) if previous else None
-    return Task(problem, start and with_shown_options(book, problem, start))
+def previous_plan(book: Book, problem: ProblemData) -> PreviousPlan | None:
+    grid = book.read_result("LotPlan")
+    previous = read_previous_plan(grid, problem) if grid else None
+    return previous and previous._replace(plan=with_shown_options(book, problem, previous.plan))
 
 
 def read_problems(book: Book) -> dict[str, ProblemData]:

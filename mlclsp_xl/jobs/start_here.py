@@ -20,13 +20,14 @@ def start_here_sheet() -> Sheet:
                 ("1. Plan", "Press Plan lots on the Lots tab, or run: mlclsp-xl plan FILE --in-place"),
                 (
                     "2. Read",
-                    "Lot plan says what to start in each week. Dual prices says where an hour is worth most.",
+                    "Changes says what to do now, and Lot plan what to start in each week.",
                 ),
                 ("3. Change", "Type over any figure on the sheets with grey tabs, and plan again."),
                 (
                     "4. Compare",
                     "Press Compare, or run: mlclsp-xl compare FILE --in-place. It plans each of Scenarios.",
                 ),
+                ("5. Next week", "Update stock and orders, move First period in Settings, and plan again."),
             ],
             "Formulas to paste into an empty cell (they need the add-in, on Windows)": [
                 ("Lower bound", f"=LotLowerBound({_TABLES})"),

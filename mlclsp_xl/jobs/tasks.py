@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
+import numpy as np
+
 from mlclsp_xl.jobs.ticking import ticking
 from mlclsp_xl.model.budget import Stop
 from mlclsp_xl.model.notes import Note
-from mlclsp_xl.model.plan import Plan
+from mlclsp_xl.model.plan import Plan, PreviousPlan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.result import OnProgress, Prices, Result
+from mlclsp_xl.report.wording import counted
 
 MAX_SEED = 2**32 - 1
 
@@ -19,6 +22,7 @@ class Task:
     problem: ProblemData
     start: Plan | None = None
     start_prices: Prices | None = None
+    previous: PreviousPlan | None = None  # a start that the shop floor has seen
 
 
 @dataclass(frozen=True)
@@ -78,13 +82,30 @@ def solve_task(
             seed=limits.seed,
             start=task.start,
             start_prices=task.start_prices,
+            previous=task.previous,
             threads=threads,
             progress=report,
             stop=stop,
         )
+    result = with_notes(result, *_lots_frozen_out(task))
     if stop and stop() and result.status in ("feasible", "unresolved"):
         return with_notes(result, Note("The search was stopped early. This is its best plan so far."))
     return result
+
+
+def _lots_frozen_out(task: Task) -> list[Note]:
+    """As First period moves on, a period becomes frozen that may never have been firmed."""
+    problem, frozen = task.problem, task.problem.frozen_periods
+    if task.previous is None:
+        return []
+    is_dropped = (task.previous.plan.option_lots > 0) & np.isnan(problem.firm_lots)
+    if not (count := int(is_dropped[:, :frozen].sum())):
+        return []
+    text = (
+        f"the frozen periods had {counted(count, 'lot')} of the previous plan that nobody firmed. "
+        "This plan has none there. Firm one period more than is frozen before you move First period."
+    )
+    return [Note(text, problem.origins.cells("Settings", "Frozen periods"))]
 
 
 def with_notes(result: Result, *notes: Note) -> Result:

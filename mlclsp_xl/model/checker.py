@@ -167,7 +167,9 @@ def _taken_by_parents(problem: ProblemData, lots: Matrix) -> Matrix:
 def _floors(problem: ProblemData) -> Matrix:
     """Safety stock applies once the frozen periods and the longest chain of lead times have passed."""
     since = np.arange(len(problem.periods)) - problem.frozen_periods - problem.cumulative_lead_time[:, None]
-    return np.where(since >= 0, problem.safety_stock[:, None], 0.0)
+    floors = np.where(since >= 0, problem.safety_stock[:, None], 0.0)
+    floors[:, -1] = np.fmax(floors[:, -1], problem.closing_stock)
+    return floors
 
 
 def _serve_demand(problem: ProblemData, spare: Matrix, slack: Matrix) -> tuple[Matrix, Matrix, Matrix]:

@@ -28,25 +28,27 @@ def explain(
     plan: CheckedPlan, shortages: Sequence[Shortage], extra_hours: Sequence[ExtraHours]
 ) -> list[Note]:
     return [
-        *(_shortage(plan.problem, shortage) for shortage in shortages),
+        *(_shortage(plan, shortage) for shortage in shortages),
         *(_extra_hours(plan.problem, extra) for extra in extra_hours),
         *_cut_firm_lots(plan),
         *_waits(plan),
         *_dips(plan),
+        *_low_closing_stocks(plan),
     ]
 
 
-def _shortage(problem: ProblemData, shortage: Shortage) -> Note:
+def _shortage(plan: CheckedPlan, shortage: Shortage) -> Note:
+    problem = plan.problem
     item, period, quantity, cause = shortage
     name = problem.items[item]
-    because = _lead_times(problem, item) if cause == "lead time" else _BECAUSE[cause]
+    because = _lead_times(plan, item, period) if cause == "lead time" else _BECAUSE[cause]
     text = f"{name} is {amount(quantity)} short in period {problem.periods[period]}. {because}"
     return Note(text, problem.origins.cells("Demand", name, period), "shortage")
 
 
-def _lead_times(problem: ProblemData, item: int) -> str:
-    """Name the items on the longest chain of components."""
-    chain = []
+def _lead_times(plan: CheckedPlan, item: int, period: int) -> str:
+    """Name the items on the longest chain of components, among those that have run out if any have."""
+    problem, chain = plan.problem, []
     while True:
         if lead_time := problem.lead_time[item]:
             chain.append(
@@ -55,6 +57,11 @@ def _lead_times(problem: ProblemData, item: int) -> str:
         components = problem.bom.component[problem.bom.parent == item]
         if not len(components):
             break
+        period = max(period - lead_time, 0)
+        has_run_out = (plan.stock[components, period] <= TOLERANCE) & (
+            problem.cumulative_lead_time[components] > 0
+        )
+        components = components[has_run_out] if has_run_out.any() else components
         item = components[problem.cumulative_lead_time[components].argmax()]
     detail = f" ({', '.join(chain)})" if chain else ""
     return f"The lead time is too long{detail}; more hours would not help."
@@ -137,7 +144,7 @@ def _dips(plan: CheckedPlan) -> Iterator[Note]:
     problem = plan.problem
     under = problem.safety_stock[:, None] - plan.stock
     for item in np.flatnonzero((under > TOLERANCE).any(axis=1)):
-        name, applies = problem.items[item], problem.stock_floor[item] > 0
+        name, applies = problem.items[item], np.arange(len(problem.periods)) >= problem.earliest_arrival[item]
         for dips, early in ((under[item] * ~applies, True), (under[item] * applies, False)):
             if dips.max() <= TOLERANCE:
                 continue
@@ -145,6 +152,20 @@ def _dips(plan: CheckedPlan) -> Iterator[Note]:
             text = f"{name} is up to {amount(dips.max())} under its safety stock in {when}."
             cells = problem.origins.cells("Items", name)
             if early:
-                yield Note(f"{text} The floor starts only after the frozen periods and lead times.", cells)
+                yield Note(
+                    f"{text} Safety stock is a rule only after the frozen periods and lead times.", cells
+                )
             else:
                 yield Note(text, cells, "note" if problem.may_be_late[item] else "shortage")
+
+
+def _low_closing_stocks(plan: CheckedPlan) -> Iterator[Note]:
+    problem = plan.problem
+    under = problem.closing_stock - plan.stock[:, -1]
+    for item in np.flatnonzero(under > TOLERANCE).tolist():
+        name, is_too_soon = problem.items[item], problem.earliest_arrival[item] >= len(problem.periods)
+        why = " The horizon is shorter than the frozen periods and lead times." if is_too_soon else ""
+        text = f"{name} ends {amount(under[item])} under its closing stock.{why}"
+        yield Note(
+            text, problem.origins.cells("Items", name), "note" if problem.may_be_late[item] else "shortage"
+        )

@@ -116,7 +116,7 @@ def _most_worth_making(problem: ProblemData, items: Indices, needed: Vector, noi
 def _cheaper_than_components(problem: ProblemData, is_open: Mask) -> Mask:
     """Items that are cheaper to hold than components whose supply cannot simply be cut back."""
     bom = problem.bom
-    has_soft_floor = problem.may_be_late & (problem.safety_stock > 0)
+    has_soft_floor = problem.may_be_late & (problem.highest_floor > 0)
     rigid = (given_supply(problem) > 0) | (problem.lot_range[0] > 0) | has_soft_floor
     uses_rigid = np.zeros(len(rigid), dtype=bool)
     for _ in range(problem.level.max(initial=0)):

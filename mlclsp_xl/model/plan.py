@@ -1,6 +1,7 @@
 """What a planner decides. Setups, stock, load and cost follow from it, and are the checker's to derive."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,13 @@ class Plan:
     # The option is carried into the period, idle periods included. None leaves the choice open: the checker
     # then counts no carry-over, and `with_best_carry_overs` makes it.
     carried: Mask | None = None
+
+
+class PreviousPlan(NamedTuple):
+    """The plan that the shop floor has seen, on today's items and periods."""
+
+    plan: Plan
+    covered: Mask  # by item and period: it had both, so that no lot there means that it planned none
 
 
 def on_first_options(problem: ProblemData, lots: Matrix) -> Plan:

@@ -107,8 +107,15 @@ class ProblemData:
     notes: tuple[Note, ...] = ()  # what reading the input had to say
     origins: Origins = field(default_factory=Origins)
     input_report: InputReport = field(default_factory=InputReport)
+    closing_stock: Vector = field(default_factory=lambda: np.zeros(0))  # left out, it is 0 for each item
+    stability: float = 0.0  # the share of cost that may go to keeping the previous plan
+    # Each has one text per item, or none at all. They decide nothing.
+    suppliers: tuple[str, ...] = ()
+    make_or_buy: tuple[str, ...] = ()  # "Make", "Buy", or "" where the input does not say
 
     def __post_init__(self) -> None:
+        if not len(self.closing_stock):
+            object.__setattr__(self, "closing_stock", np.zeros(len(self.items)))
         for member in fields(self):
             value = getattr(self, member.name)
             for array in value if isinstance(value, Bom | Options | Routing | FamilySetups) else (value,):
@@ -207,9 +214,21 @@ class ProblemData:
 
     @cached_property
     def stock_floor(self) -> Matrix:
-        """Safety stock in the periods where it applies. It is soft for an item that may be late."""
+        """Safety stock where it applies, and closing stock at the end. Soft for an item that may be late."""
         applies = np.arange(len(self.periods)) >= self.earliest_arrival[:, None]
-        return _frozen(np.where(applies, self.safety_stock[:, None], 0.0))
+        floor = np.where(applies, self.safety_stock[:, None], 0.0)
+        floor[:, -1] = np.maximum(floor[:, -1], self.closing_stock)
+        return _frozen(floor)
+
+    @cached_property
+    def highest_floor(self) -> Vector:
+        return _frozen(np.maximum(self.safety_stock, self.closing_stock))
+
+    def floor_name(self, item: int, period: int) -> str:
+        """What a sentence calls the floor on this stock."""
+        is_closing = period == len(self.periods) - 1 and self.closing_stock[item] > 0
+        is_higher = self.closing_stock[item] >= self.stock_floor[item, period]
+        return "closing stock" if is_closing and is_higher else "safety stock"
 
     @cached_property
     def stock_without_lots(self) -> Matrix:
@@ -245,6 +264,7 @@ _ITEM_DEFAULTS = {
     "lead_time": 0,
     "opening_stock": 0.0,
     "safety_stock": 0.0,
+    "closing_stock": 0.0,
     "min_lot": 0.0,
     "max_lot": np.inf,
     "lot_multiple": 0.0,

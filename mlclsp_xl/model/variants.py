@@ -33,6 +33,7 @@ def without_costs(problem: ProblemData) -> ProblemData:
         family_setups=families._replace(setup_cost=np.zeros(len(families.family))),
         demand=np.where(late[:, None], 0.0, problem.demand),
         safety_stock=np.where(late, 0.0, problem.safety_stock),
+        closing_stock=np.where(late, 0.0, problem.closing_stock),
     )
 
 

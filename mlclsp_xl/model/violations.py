@@ -11,7 +11,7 @@ from mlclsp_xl.model.problem import ProblemData
 class Rule(StrEnum):
     DEMAND = "demand"
     COMPONENT = "component"
-    SAFETY_STOCK = "safety stock"
+    SAFETY_STOCK = "safety stock"  # and closing stock
     CAPACITY = "capacity"
     FIRM_LOT = "firm lot"
     FROZEN = "frozen period"
@@ -29,7 +29,7 @@ _OF_AN_ITEM = {Rule.DEMAND, Rule.COMPONENT, Rule.SAFETY_STOCK}
 _WORDING = {
     Rule.DEMAND: ("Demand", "{name} is {amount} short of its demand in period {period}."),
     Rule.COMPONENT: ("Costs", "{name} is {amount} short of what its parents take in period {period}."),
-    Rule.SAFETY_STOCK: ("Items", "{name} is {amount} under its safety stock in period {period}."),
+    Rule.SAFETY_STOCK: ("Items", "{name} is {amount} under its {floor} in period {period}."),
     Rule.CAPACITY: ("Capacity", "{name} is over its capacity by {amount} h in period {period}."),
     Rule.FIRM_LOT: ("FirmLots", "{name} differs by {amount} from its firm lot in period {period}."),
     Rule.FROZEN: ("Costs", "{name} has a new lot of {amount} in period {period}, which is frozen."),
@@ -58,7 +58,8 @@ class Violation:
         else:
             key, name = problem.items[problem.options.item[row]], problem.option_label(row)
         table, sentence = _WORDING[rule]
-        text = sentence.format(name=name, amount=amount(excess), period=problem.periods[period])
+        floor = problem.floor_name(row, period) if rule is Rule.SAFETY_STOCK else ""
+        text = sentence.format(name=name, amount=amount(excess), period=problem.periods[period], floor=floor)
         note = Note(text, problem.origins.cells(table, key, period), "warning")
         return cls(rule, row, period, excess, note)
 

@@ -7,10 +7,12 @@ from mlclsp_xl.model.notes import Note
 from mlclsp_xl.model.result import Result
 from mlclsp_xl.report.bound_report import bound_report_sheet
 from mlclsp_xl.report.capacity_load import capacity_load_sheet
+from mlclsp_xl.report.changes import changes_sheet
 from mlclsp_xl.report.comparison import comparison_sheet
 from mlclsp_xl.report.dual_prices import dual_prices_sheet
 from mlclsp_xl.report.input_report import input_report_sheet
 from mlclsp_xl.report.inputs import InputTable, input_sheets, text_sheet
+from mlclsp_xl.report.item_records import item_records_sheet
 from mlclsp_xl.report.line_schedule import line_schedule_sheet
 from mlclsp_xl.report.lot_plan import lot_plan_sheet
 from mlclsp_xl.report.orders import orders_sheet
@@ -31,16 +33,19 @@ __all__ = [
 
 
 def result_sheets(result: Result, stamp: Stamp) -> list[Sheet]:
+    """In the order of their tabs."""
     return [
         lot_plan_sheet(result, stamp),
-        dual_prices_sheet(result),
-        bound_report_sheet(result),
-        capacity_load_sheet(result),
-        stock_sheet(result.plan),
+        changes_sheet(result),
         orders_sheet(result.plan),
+        item_records_sheet(result.plan),
+        capacity_load_sheet(result),
         line_schedule_sheet(result.plan),
+        stock_sheet(result.plan),
         plan_notes_sheet(result.notes),
         input_report_sheet(result.problem.input_report, result.problem.notes),
+        dual_prices_sheet(result),
+        bound_report_sheet(result),
     ]
 
 

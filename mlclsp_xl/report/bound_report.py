@@ -61,7 +61,7 @@ def _costs(result: Result) -> list[Figure]:
         Figure(
             "Late cost",
             plan.costs.late,
-            "For demand that waits, and for dips into those items' safety stock.",
+            "For demand that waits, and for dips into those items' safety or closing stock.",
         ),
         *([extra] if plan.problem.options.extra_unit_cost.any() else []),
         Figure("Plan cost", plan.cost, "Every bound and gap is on this cost.", bold=True),

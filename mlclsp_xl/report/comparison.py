@@ -32,7 +32,7 @@ def comparison_sheet(results: Mapping[str, Result], stamp: Stamp) -> Sheet:
     """The first result is the base."""
     base = next(iter(results.values()))
     short = [short_name(name) for name, result in results.items() if result.plan.unmet.any()]
-    page = Page("Comparison", styles.NAVY)
+    page = Page("Comparison", styles.BLUE)
     page.title()
     page.line(f"Some demand is never served in: {first_few(short)}." if short else "", styles.BAD, 24)
     page.line(_cheapest(results), replace(styles.GOOD, colour=styles.NAVY, fill=styles.MIST), 24)

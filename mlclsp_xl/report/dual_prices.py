@@ -31,8 +31,8 @@ def dual_prices_sheet(result: Result) -> Sheet:
 
     page.heading("Capacity prices (λ)")
     page.line(
-        "Prices belong to the primal-dual bound: one more hour lowers it by at most its price, "
-        "while the plan's cost may move by more, or not at all.",
+        "About what one more hour could save. It is an estimate from the lower bound: "
+        "for the exact saving, compare a scenario.",
         styles.ASIDE,
     )
     table = _price_table(page, "Resource", problem.resources, periods, prices.capacity, styles.ORANGE)
@@ -41,8 +41,8 @@ def dual_prices_sheet(result: Result) -> Sheet:
 
     page.heading("Item prices (γ)")
     page.line(
-        "Borrowing one unit of the item for that period lowers the bound by at most its price: "
-        "a high price marks a component that holds its parents back.",
+        "About what having one unit a period sooner could save. "
+        "A high price marks a component that holds its parents back.",
         styles.ASIDE,
     )
     page.sheet.names["ItemPrices"] = _price_table(
@@ -51,8 +51,7 @@ def dual_prices_sheet(result: Result) -> Sheet:
     if prices.late is not None:
         page.heading("Late prices (β)")
         page.line(
-            "Some demand may wait, so items may run behind their requirements: "
-            "this is what the bound charges for each unit behind in that period.",
+            "Where demand may wait: about what letting an item's lots fall one more unit behind could save.",
             styles.ASIDE,
         )
         _price_table(page, "Item", problem.items, periods, prices.late, styles.MINT)

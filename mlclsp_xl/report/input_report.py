@@ -85,7 +85,7 @@ def input_report_sheet(report: InputReport, notes: Sequence[Note]) -> Sheet:
     lines = report_lines(report)
     doubtful = sum(line.kind in (CHECK, "Assumption") for line in lines)
     verdict, band = _verdict(doubtful, {note.level for note in notes})
-    page = Page(TITLE, styles.BLUE if band is styles.GOOD else band.colour)
+    page = Page(TITLE, styles.LOOK_UP_TAB if band is styles.GOOD else band.colour)
     page.title()
     page.line(verdict, band, 24)
     advice = "Tick the totals off against your ERP. The table Mapping changes how a source is read."

@@ -13,6 +13,7 @@ from mlclsp_xl.report.sheet import DropDown, PrintSetup, Region, Sheet, Style, V
 
 _SPARE_ROWS, _SPARE_PERIODS = 1_000, 52
 _HELP_LENGTH = 130
+_MOST_FROZEN_ROWS = 12  # more would leave a laptop's screen no room for the table
 _CODE_WIDTH = 20
 _TYPED = Style(colour=styles.INK)
 _CODE = replace(_TYPED, number_format="@", align="left", indent=1)
@@ -48,7 +49,8 @@ def _input_sheet(table: InputTable, bare: bool) -> Sheet:
         page.space()
     spare_rows = max(min(_SPARE_ROWS * table.is_named, MAX_ROWS - page.row - len(table.rows) - 1), 0)
     area = page.table(*_columns(table, spare_rows))
-    page.freeze(area, columns=1)
+    if area.row <= _MOST_FROZEN_ROWS:
+        page.freeze(area, columns=1)
     _add_drop_downs(page, area, table)
     sheet = page.finish(one_page_wide=bool(table.choices))
     if table.is_named:

@@ -18,7 +18,7 @@ def lot_plan_sheet(result: Result, stamp: Stamp) -> Sheet:
     never_served = wording.never_served(result)
     is_in_doubt = never_served or wording.warned(result)
     band = styles.BAD if not result.plan.feasible else styles.CAUTION if is_in_doubt else styles.GOOD
-    page = Page("Lot plan", band.colour)
+    page = Page("Lot plan", band.colour, is_daily=True)
     page.sheet.stamp = stamp
     page.title()
     page.line(wording.status_sentence(result), band, 24)

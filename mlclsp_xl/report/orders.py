@@ -10,25 +10,66 @@ import numpy as np
 from mlclsp_xl.model.arrays import Indices, Vector
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import amount
+from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.report import styles
 from mlclsp_xl.report.cells import DATE_FORMAT, Periods, periods_of, text_width
 from mlclsp_xl.report.page import ColumnGroup, Page, body, column, number_column, text_column
 from mlclsp_xl.report.pegging import Use, peg_lots
 from mlclsp_xl.report.run_order import StepKind
-from mlclsp_xl.report.sheet import Highlight, Sheet
+from mlclsp_xl.report.sheet import Highlight, Sheet, Value
+from mlclsp_xl.report.sourcing import sources_of
 from mlclsp_xl.report.wording import counted
 
 _CARRIED = StepKind.CONTINUE.value
 _PAST_THE_HORIZON = "past the horizon"
 _MOST_WRAPPED_ROWS = 5_000  # Excel measures each wrapped row, which is slow
-_USE_NAMES = {Use.DEMAND: "Demand", Use.SAFETY_STOCK: "Safety stock", Use.LEFT_OVER: "Left over"}
+_USE_NAMES = {
+    Use.DEMAND: "Demand",
+    Use.SAFETY_STOCK: "Safety stock",
+    Use.CLOSING_STOCK: "Closing stock",
+    Use.LEFT_OVER: "Left over",
+}
 
 
 def orders_sheet(plan: CheckedPlan) -> Sheet:
-    problem, periods = plan.problem, periods_of(plan.problem)
-    by_item = np.argsort(problem.options.item, kind="stable")
+    problem, (options, starts) = plan.problem, lots_in_order(plan)
+    lots, is_new = plan.option_lots[options, starts], np.isnan(problem.firm_lots[options, starts])
+    is_unrounded = is_new & (problem.lot_multiple[problem.options.item[options]] == 0)
+    page = Page("Orders", styles.DAILY_TAB, is_daily=True)
+    page.title()
+    page.line(_summary(lots, has_fractions=bool((lots[is_unrounded] % 1).any())))
+    page.line(
+        "Serves says how much of a lot goes to each parent's lot, to demand and to stock. "
+        "What arrives first is used first, beginning with opening stock.",
+        styles.ASIDE,
+    )
+    page.space()
+    columns = _columns(plan)
+    table = page.sheet.names["PlannedOrders"] = page.table(*columns, filtered=True)
+    page.freeze(table)
+    if len(lots):
+        page.sheet.highlights.append(Highlight(body(table, 5), "equal", "Firm", styles.NAVY, styles.MIST))
+    if len(lots) and problem.carry_over.any():
+        setups = body(table, [each.headers[0] for each in columns].index("Setup") + 1)
+        page.sheet.highlights.append(Highlight(setups, "equal", _CARRIED, styles.GREEN, styles.PALE_GREEN))
+    return page.finish()
+
+
+def orders_table(plan: CheckedPlan) -> list[Sequence[Value]]:
+    """The header and every row, however many a sheet could hold."""
+    cells = ([each.headers[0], *(value for (value,) in each.rows)] for each in _columns(plan))
+    return list(zip(*cells, strict=True))
+
+
+def lots_in_order(plan: CheckedPlan) -> tuple[Indices, Indices]:
+    """Each lot's option and start: earliest first, and then by item."""
+    by_item = np.argsort(plan.problem.options.item, kind="stable")
     starts, positions = np.nonzero(plan.option_lots[by_item].T)
-    options = by_item[positions]
+    return by_item[positions], starts
+
+
+def _columns(plan: CheckedPlan) -> list[ColumnGroup]:
+    problem, periods, (options, starts) = plan.problem, periods_of(plan.problem), lots_in_order(plan)
     items, lots = problem.options.item[options], plan.option_lots[options, starts]
     dues = np.minimum(starts + problem.lead_time[items], len(periods.labels))
     is_new = np.isnan(problem.firm_lots[options, starts])
@@ -46,29 +87,19 @@ def orders_sheet(plan: CheckedPlan) -> Sheet:
     served = _served_by_lot(plan, periods.names)
     serves = [served.get(lot, "") for lot in zip(options.tolist(), starts.tolist(), strict=True)]
     style = styles.PARAGRAPH if len(serves) <= _MOST_WRAPPED_ROWS else styles.TEXT
-    # These come last, so that a plant which takes up the rules keeps its other columns where they were.
-    added = _line_columns(plan, options, starts)
-    columns += [text_column("Serves", serves, style, most=56 if added else 80), *added]
+    # Later releases' columns come last, so that formulas find the others where they were.
+    added = [*_sourcing_columns(problem, options), *_line_columns(plan, options, starts)]
+    return [*columns, text_column("Serves", serves, style, most=56), *added]
 
-    page = Page("Orders")
-    page.title()
-    page.line(
-        _summary(lots, has_fractions=bool((lots[is_new & (problem.lot_multiple[items] == 0)] % 1).any()))
-    )
-    page.line(
-        "Serves says how much of a lot goes to each parent's lot, to demand and to stock. "
-        "What arrives first is used first, beginning with opening stock.",
-        styles.ASIDE,
-    )
-    page.space()
-    table = page.sheet.names["PlannedOrders"] = page.table(*columns, filtered=True)
-    page.freeze(table)
-    if len(lots):
-        page.sheet.highlights.append(Highlight(body(table, 5), "equal", "Firm", styles.NAVY, styles.MIST))
-    if len(lots) and problem.carry_over.any():
-        setups = body(table, table.last_column)
-        page.sheet.highlights.append(Highlight(setups, "equal", _CARRIED, styles.GREEN, styles.PALE_GREEN))
-    return page.finish()
+
+def _sourcing_columns(problem: ProblemData, options: Indices) -> list[ColumnGroup]:
+    sources = sources_of(problem)
+    columns = [text_column("Make or buy", [sources[option].way for option in options.tolist()])]
+    if problem.suppliers:
+        columns.append(
+            text_column("Supplier", [sources[option].supplier for option in options.tolist()], most=30)
+        )
+    return columns
 
 
 def _line_columns(plan: CheckedPlan, options: Indices, starts: Indices) -> list[ColumnGroup]:

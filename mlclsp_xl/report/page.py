@@ -62,8 +62,8 @@ def period_columns(periods: Periods, numbers: ArrayLike, number_format: str) -> 
 class Page:
     """A sheet in the making. `row` is its first free row."""
 
-    def __init__(self, name: str, tab_colour: str = styles.BLUE) -> None:
-        self.sheet = Sheet(name, tab_colour=tab_colour)
+    def __init__(self, name: str, tab_colour: str = styles.LOOK_UP_TAB, *, is_daily: bool = False) -> None:
+        self.sheet = Sheet(name, tab_colour=tab_colour, is_daily=is_daily)
         self.row = 1
         self._widths: dict[int, float] = defaultdict(float)
         self._lines: list[tuple[int, str, Style]] = []
@@ -162,7 +162,9 @@ class Page:
 
 def _clear_of_filter_button(part: ColumnGroup) -> ColumnGroup:
     style = replace(part.style, indent=2) if part.style.align == "right" else part.style
-    return part._replace(style=style, width=max(part.width + 1, len(str(part.headers[0])) + 4))
+    header = part.headers[0]
+    header_width = len(header) + 4 if isinstance(header, str) else part.width + 2
+    return part._replace(style=style, width=max(part.width + 1, header_width))
 
 
 def _padded(style: Style) -> Style:

@@ -2,7 +2,7 @@
 
 An item's supply is used in the order in which it arrives: opening stock, then each period's receipts,
 then its lots, option by option. Within a period, parents draw first, then customers,
-then safety stock.
+then safety stock and closing stock.
 """
 
 import math
@@ -22,7 +22,8 @@ class Use(IntEnum):
     PARENT = 0
     DEMAND = 1
     SAFETY_STOCK = 2
-    LEFT_OVER = 3
+    CLOSING_STOCK = 3
+    LEFT_OVER = 4
 
 
 class Pegs(NamedTuple):
@@ -95,14 +96,20 @@ def _needs_by_use(plan: CheckedPlan) -> Iterator[tuple[np.ndarray | float, ...]]
     reserved = _safety_stock_set_aside(plan)
     item, period = np.nonzero(reserved)
     yield item, period, Use.SAFETY_STOCK, -1, period, reserved[item, period]
-    end = len(problem.periods)
+    end, closing = (
+        len(problem.periods),
+        np.minimum(plan.stock[:, -1], problem.closing_stock) - reserved.sum(axis=1),
+    )
+    yield np.flatnonzero(closing > 0), end, Use.CLOSING_STOCK, -1, end, closing[closing > 0]
     yield np.arange(len(problem.items)), end, Use.LEFT_OVER, -1, end, math.inf
 
 
 def _safety_stock_set_aside(plan: CheckedPlan) -> Matrix:
     """Stock counts as safety stock from the period after which nothing draws on it."""
     untouched = np.minimum.accumulate(plan.stock[:, ::-1], axis=1)[:, ::-1]
-    return np.diff(np.minimum(untouched, plan.problem.stock_floor), axis=1, prepend=0)
+    problem = plan.problem
+    applies = np.arange(len(problem.periods)) >= problem.earliest_arrival[:, None]
+    return np.diff(np.minimum(untouched, applies * problem.safety_stock[:, None]), axis=1, prepend=0)
 
 
 def _match(

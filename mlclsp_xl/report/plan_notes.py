@@ -12,6 +12,7 @@ from mlclsp_xl.report.wording import counted
 
 # The gravest first.
 _BANDS = {"error": styles.BAD, "shortage": styles.BAD, "warning": styles.CAUTION, "note": styles.GOOD}
+_OPENINGS = {"an", "every", "no", "periods", "rows", "the", "there", "these", "this", "what", "with"}
 _LINK_TEXT = 120  # a formula's text holds 255 characters, and each quote counts twice
 
 
@@ -19,13 +20,13 @@ def plan_notes_sheet(notes: Iterable[Note]) -> Sheet:
     levels = list(_BANDS)
     notes = sorted(notes, key=lambda note: levels.index(note.level))
     band = _BANDS[notes[0].level] if notes else styles.GOOD
-    page = Page("Plan notes", styles.BLUE if band is styles.GOOD else band.colour)
+    page = Page("Plan notes", styles.LOOK_UP_TAB if band is styles.GOOD else band.colour)
     page.title()
     page.line(_summary(Counter(note.level for note in notes)), band, 24)
     page.space()
     table = page.table(
         text_column("Kind", [note.level.capitalize() for note in notes]),
-        text_column("Note", [note.text for note in notes], styles.PARAGRAPH)._replace(width=95),
+        text_column("Note", [_on_its_own(note.text) for note in notes], styles.PARAGRAPH)._replace(width=95),
         link_column("Cell", [note.cells[:1] for note in notes]),
         link_column("Second cell", [note.cells[1:2] for note in notes]),
         text_column(
@@ -41,6 +42,11 @@ def plan_notes_sheet(notes: Iterable[Note]) -> Sheet:
         if notes and style.fill and style is not styles.GOOD
     ]
     return page.finish()
+
+
+def _on_its_own(text: str) -> str:
+    """A note is worded to follow its cell's address. A code at its start must keep its letter case."""
+    return text[0].upper() + text[1:] if text.partition(" ")[0] in _OPENINGS else text
 
 
 def _summary(counts: Counter[Level]) -> str:

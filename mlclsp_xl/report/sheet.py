@@ -174,6 +174,7 @@ class Sheet:
     charts: list[Chart] = field(default_factory=list)
     print_setup: PrintSetup = field(default_factory=PrintSetup)
     tab_colour: str | None = None
+    is_daily: bool = False  # its tab comes before those of the other results
     gridlines: bool = False
     stamp: Stamp | None = None  # only the lot plan has one: the book stores it, to be read back later
     only_replaces: bool = False  # it is written only over a sheet of ours from an earlier run

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from mlclsp_xl.model.changes import RECEIPT_KINDS
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.notes import Note, amount
 from mlclsp_xl.model.result import Cause, Progress, Result
-from mlclsp_xl.model.tolerances import TOLERANCE
+from mlclsp_xl.model.tolerances import NOISE, TOLERANCE
 from mlclsp_xl.model.violations import Rule
 from mlclsp_xl.report.cells import periods_of, shorten
 
@@ -74,6 +75,27 @@ def warned(result: Result) -> str:
 
 
 def status_sentence(result: Result) -> str:
+    return " ".join(filter(None, (_status(result), _steadiness(result))))
+
+
+def _steadiness(result: Result) -> str:
+    extra = result.stability_cost
+    if extra is None:
+        return ""
+    least = result.plan.cost - extra
+    if extra <= NOISE * least or not least:
+        return "Steadiness costs nothing."
+    return f"Steadiness costs {money(extra)} ({percent(extra / least)})."
+
+
+def receipts_to_reschedule(result: Result) -> str:
+    """Such as "Receipts: 2 to pull in, 1 to cancel."; empty if all are as they should be."""
+    counts = Counter(change.kind for change in result.changes)
+    phrases = [f"{counts[kind]:,} to {kind}" for kind in RECEIPT_KINDS if counts[kind]]
+    return f"Receipts: {', '.join(phrases)}." if phrases else ""
+
+
+def _status(result: Result) -> str:
     cost, gap = money(result.plan.cost), percent(result.gap or 0.0)
     if result.status == "infeasible":
         return f"Infeasible: no plan can keep every rule. The closest that the plant can run costs {cost}."
@@ -115,9 +137,11 @@ def never_served(result: Result) -> str:
 
 
 def alerts(result: Result, most: int = 8) -> list[str]:
-    """What else the planner must not miss: why there are shortages, what would help, and each warning."""
-    shortages = shortage_lines(result)
-    return [*shortages, *warning_lines(result.notes, most - len(shortages))]
+    """What else the planner must not miss: shortages and what would help, late receipts, and warnings."""
+    lines = shortage_lines(result)
+    if any(change.kind == "pull in" for change in result.changes):
+        lines.append(f"{receipts_to_reschedule(result)} Read Changes before you release lots.")
+    return [*lines, *warning_lines(result.notes, most - len(lines))]
 
 
 def shortage_lines(result: Result) -> list[str]:
@@ -157,7 +181,9 @@ def _concessions(result: Result) -> str:
     if Rule.FIRM_LOT in plan.breaches:
         phrases.append(f"cuts {counted(int(np.count_nonzero(plan.breaches[Rule.FIRM_LOT])), 'firm lot')}")
     if Rule.SAFETY_STOCK in plan.breaches:
-        phrases.append(f"dips into the safety stock of {_items(result, plan.breaches[Rule.SAFETY_STOCK])}")
+        dips = plan.breaches[Rule.SAFETY_STOCK]
+        floors = dict.fromkeys(result.problem.floor_name(*place) for place in np.argwhere(dips).tolist())
+        phrases.append(f"dips into the {' or '.join(floors)} of {_items(result, dips)}")
     served_late = plan.backlog > np.cumsum(plan.unmet, axis=1) + TOLERANCE
     if served_late.any():
         phrases.append(f"is late with some demand for {_items(result, served_late)}")

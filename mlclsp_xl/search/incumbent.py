@@ -72,6 +72,12 @@ class Incumbent:
             copy.bound, copy.rounding_cost = self.bound, self.rounding_cost
         return copy
 
+    def showing(self, plan: CheckedPlan) -> "Incumbent":
+        """A copy with this plan in place of the cheapest."""
+        copy = self.fork()
+        copy.plan, copy.cost = plan, plan.cost
+        return copy
+
     def merge(self, other: "Incumbent") -> None:
         for plan in (other.plan, other.last_infeasible):
             if plan is not None:

@@ -1,4 +1,4 @@
-"""Every tuned number of the search. They were tuned on the public cases of docs/benchmarks.md.
+"""Every tuned number of the search. They were tuned on the public cases of the benchmarks.
 
 No value can make a plan wrong, but none is checked for sense. A size counts item-periods. Trying another
 value needs no recompiling:
@@ -365,6 +365,43 @@ class ShortageParams:
 
 
 @dataclass(frozen=True)
+class StabilityParams:
+    """The search for the plan that changes least."""
+
+    # The measure of change, in which a new or cancelled lot in the first period counts 1
+    halvings: float = 4  # of a period's weight, over the horizon
+    resizing: float = 0.12
+    least_kept: float = 0.25  # of a lot; with less left, it counts as cancelled
+
+    # Shares of the time left
+    repair_share: float = 0.15
+    cheapest_share: float = 0.55  # for the usual search
+    diagnosis_share: float = 0.8
+    exact_share: float = 0.5
+
+    # Prices of a change, in the plan's cost for each lot
+    repair_price: float = 4
+    first_price: float = 1
+    price_step: float = 3
+    pull_price: float = 0.5
+    exact_price: float = 4000
+
+    repair: Cooling = Cooling(0.01, 0.002, quench_from=0.7)
+    overloading: Cooling = Cooling(0.12, 0.01)
+    # All at the quench's share of these
+    within_hours: Cooling = Cooling(0.3, 0.02)
+    hot_within_hours: Cooling = Cooling(1.0, 0.04)
+    far: float = 2  # as a factor on the change
+    pull_from_round: int = 2  # counted from 0
+    most_rounds: int = 4
+    least_rounds: int = 2
+    # Seconds for each item-period
+    shortest_run: float = 3e-5
+    longest_run: float = 2e-3
+    least_size: int = 50  # that a problem counts as
+
+
+@dataclass(frozen=True)
 class SearchWork:
     """Seconds that work takes on one ordinary core. A counted budget is charged by these."""
 
@@ -401,6 +438,7 @@ class SearchParams:
     milp: MilpParams = MilpParams()
     setups: SetupSearchParams = SetupSearchParams()
     shortages: ShortageParams = ShortageParams()
+    stability: StabilityParams = StabilityParams()
     work: SearchWork = SearchWork()
     bounds: BoundParams = DEFAULT_BOUND_PARAMS
 

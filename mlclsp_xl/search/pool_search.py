@@ -111,7 +111,7 @@ class PoolSearch:
         self, start: CheckedPlan, cooling: Cooling, seconds: float, best: Incumbent, budget: Budget
     ) -> CheckedPlan:
         own = self._params
-        last = offer_outcome(self._annealer.run(start, cooling, self._part(budget, seconds)), best)
+        *_, last = offer_outcome(self._annealer.run(start, cooling, self._part(budget, seconds)), best)
         plan = self.cool_setups(last, own.short_search, best, self._part(budget, own.short_search_seconds))
         # On a larger problem, our simplex may not get as far as the first LP.
         return polish(self._milp, last, best, budget) if plan is last and not budget.expired else plan

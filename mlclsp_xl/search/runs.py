@@ -95,7 +95,9 @@ class Runs:
         """From the best plan, for hours so tight that a run which overloads them never finds back."""
         assert best.plan is not None
         part = budget.part(self._even_share(budget, length))
-        plan = offer_outcome(self._annealer.run_within_hours(best.plan, self._own.within_hours, part), best)
+        *_, plan = offer_outcome(
+            self._annealer.run_within_hours(best.plan, self._own.within_hours, part), best
+        )
         if self._lp_seconds < min(self._own.longest_lp, budget.left):
             polish(self._milp, plan, best, budget)
 

@@ -1,6 +1,6 @@
 """Sources to a problem, with a report of how they were read, or faults with their cells. Imports model.
 
-`contents.survey` and `problems.reading` hold the order of the steps, which docs/architecture.md describes.
+`contents.survey` and `problems.reading` hold the order of the steps: see docs/maintainers/architecture.md.
 """
 
 from mlclsp_xl.tables.identity import fingerprint

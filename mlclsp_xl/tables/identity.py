@@ -22,7 +22,9 @@ def fingerprint(problem: ProblemData) -> str:
         *(problem.lead_time, problem.opening_stock, problem.safety_stock),
         *(problem.min_lot, problem.max_lot, problem.lot_multiple, problem.receipts, problem.firm_lots),
     )
-    for array in (*arrays, *_line_rules(problem)):
+    # A rule that came later counts only where it is used, so that stored fingerprints still match.
+    closing_stock = [problem.closing_stock] if problem.closing_stock.any() else []
+    for array in (*arrays, *_line_rules(problem), *closing_stock):
         # The last bits are rounded off, because some programs save only 15 digits.
         bits = np.where(np.isnan(array), -1.0, array + 0.0).astype("<f8").view("<u8")
         digest.update(f"{array.shape}".encode() + ((bits + 2**15) >> 16).astype("<u8").tobytes())

@@ -6,7 +6,7 @@ import numpy as np
 
 from mlclsp_xl.model.arrays import Indices, Matrix
 from mlclsp_xl.model.notes import InputError
-from mlclsp_xl.model.plan import Plan, on_first_options
+from mlclsp_xl.model.plan import Plan, PreviousPlan, on_first_options
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.tables.cells.codes import Codes
 from mlclsp_xl.tables.cells.labels import read_label
@@ -49,7 +49,7 @@ def read_plan(grid: Grid, problem: ProblemData) -> Plan:
     return Plan(lots)
 
 
-def read_previous_plan(grid: Grid, problem: ProblemData) -> Plan | None:
+def read_previous_plan(grid: Grid, problem: ProblemData) -> PreviousPlan | None:
     """The lots of those items and periods that the problem still has; None if there are no such."""
     log, items = Log(), Codes("Costs", problem.items)
     try:
@@ -64,9 +64,10 @@ def read_previous_plan(grid: Grid, problem: ProblemData) -> Plan | None:
     if not column_of or not row_of:
         return None
     columns = Columns(replace(layout, rows=tuple(row_of.values())), log)
-    lots = np.zeros(problem.shape)
-    lots[np.ix_(list(row_of), list(column_of))] = columns.block(list(column_of.values()), blank_is_zero=True)
-    return on_first_options(problem, np.nan_to_num(lots))
+    lots, covered = np.zeros(problem.shape), np.zeros(problem.shape, bool)
+    known = np.ix_(list(row_of), list(column_of))
+    lots[known], covered[known] = columns.block(list(column_of.values()), blank_is_zero=True), True
+    return PreviousPlan(on_first_options(problem, np.nan_to_num(lots)), covered)
 
 
 def read_listed_lots(grid: Grid, problem: ProblemData) -> Matrix:

@@ -227,6 +227,8 @@ ITEMS = Table(
         _optional("Max lot", "quantity", "The largest lot. 0: none"),
         _optional("Lot multiple", "quantity", "Lots are multiples of this. 0: none"),
         _recent("Family", "text", "Items of one family share its setups in Families"),
+        _recent("Closing stock", "quantity", "Units to have in stock at the end of the last period"),
+        _recent("Supplier", "text", "Shown in Orders"),
     ),
     (
         _optional("Purchase lead time", "periods", "The Lead time of an item without components"),
@@ -236,6 +238,7 @@ ITEMS = Table(
         _optional("Yield", "ratio", "Components and Unit time are divided by it"),
         _optional("Unit", "text", "The unit in which the item is planned"),
         _optional("Phantom", "text", "With yes, the item gets no lots, stock or lead time"),
+        _optional("Make or buy", "text", "Shown in Orders, in place of what BOM and Routing suggest"),
     ),
 )
 RESOURCES = Table(
@@ -274,7 +277,10 @@ RECEIPTS = Table(
         Column("Period", "period", "When it arrives"),
         Column("Quantity", "quantity", "Units that arrive"),
     ),
-    (_OPEN, _DELIVERED, _YEAR, _STATUS, _ACTIVE, _CLOSED, _UNIT),
+    (
+        *(_OPEN, _DELIVERED, _YEAR, _STATUS, _ACTIVE, _CLOSED, _UNIT),
+        _optional("Supplier", "text", "Shown in Orders, for an item that has no other"),
+    ),
 )
 FIRM_LOTS = Table(
     "FirmLots",
@@ -353,6 +359,9 @@ WORKING_DAYS = Setting("Working days", 5, "In a week. Turns hours a day, and wor
 HOLDING_RATE = Setting("Holding rate", 0.25, "A year, on Unit cost, for an item without a Holding cost")
 SETUP_RATE = Setting("Setup rate", 0, "Per hour of Setup time, for an item without a Setup cost")
 ORDER_COST = Setting("Order cost", 0, "Per lot, for an item without a Setup cost")
+STABILITY = Setting(
+    "Stability", 0, "The share of cost, such as 0.01 or 1%, to pay for keeping the previous plan"
+)
 
 CALENDAR_SETTINGS = (PERIOD_LENGTH, FIRST_PERIOD, LAST_PERIOD, WORKING_DAYS)
 COST_SETTINGS = (HOLDING_RATE, SETUP_RATE, ORDER_COST)
@@ -360,6 +369,7 @@ ALL_SETTINGS = (
     *(TIME_LIMIT, GAP, SEED, WHOLE_UNITS, FROZEN_PERIODS, HOLDING_COST_BASIS),
     *CALENDAR_SETTINGS,
     *COST_SETTINGS,
+    STABILITY,
 )
 
 

@@ -13,6 +13,7 @@ from mlclsp_xl.books.live.looks import Looks
 from mlclsp_xl.books.live.native import native
 from mlclsp_xl.books.live.patience import BusyError, Patience
 from mlclsp_xl.books.ownership import SHEET_MARK, STAMP_NAME, mark_formula, stamp_formula
+from mlclsp_xl.books.tab_order import tab_moves
 from mlclsp_xl.model.notes import Note
 from mlclsp_xl.report.sheet import Sheet
 from mlclsp_xl.tables.cells.words import listed
@@ -38,6 +39,8 @@ class Drawing:
         titles = [ownership.title_for(sheet.name) for sheet in sheets]
         names = {name: ownership.name_for(name) for sheet in sheets for name in sheet.names}
         targets = [self._contents.sheet(title) or self._add_result_sheet(title) for title in titles]
+        for title, before in tab_moves(sheets, titles, list(self._contents.sheets)):
+            self._try("order of the tabs", partial(self._move, title, before))
         self._draw(targets, sheets, names)
         return (*ownership.clashes((sheet.name for sheet in sheets), names), *self._notes())
 
@@ -76,6 +79,9 @@ class Drawing:
         target = self._add_sheet(title)
         self._keep_text(reference(title, SHEET_MARK), mark_formula(title))
         return target
+
+    def _move(self, title: str, before: str) -> None:
+        native().move_sheet(self._book.sheets(title), self._book.sheets(before))
 
     def _fill(self, target: xw.Sheet, sheet: Sheet) -> None:
         """Clearing cells, unlike deleting them, keeps the planner's formulas pointing at them."""

@@ -74,6 +74,10 @@ def add_sheet(book: xw.Book) -> None:
     book.sheets.add(after=book.sheets(len(book.sheets)))
 
 
+def move_sheet(sheet: xw.Sheet, after: xw.Sheet) -> None:
+    sheet.api.move(to=after.api.after)
+
+
 def sheet_of(cells: xw.Range) -> xw.Sheet:
     return cells.sheet
 

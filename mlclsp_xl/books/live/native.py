@@ -41,6 +41,7 @@ class Native(Protocol):
     def add_sheet(self, book: xw.Book) -> None:
         """One worksheet, after the last."""
 
+    def move_sheet(self, sheet: xw.Sheet, after: xw.Sheet) -> None: ...
     def sheet_of(self, cells: xw.Range) -> xw.Sheet:
         """On Windows xlwings' own also fetches the range's place and size."""
 

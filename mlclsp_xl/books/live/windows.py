@@ -86,6 +86,10 @@ def add_sheet(book: xw.Book) -> None:
     sheets.Add(None, sheets(sheets.Count), 1)  # by position: late binding ignores After=
 
 
+def move_sheet(sheet: xw.Sheet, after: xw.Sheet) -> None:
+    sheet.api.Move(None, after.api)  # by position, as above
+
+
 def sheet_of(cells: xw.Range) -> xw.Sheet:
     return xw.Sheet(impl=engine_module().Sheet(xl=cells.api.Worksheet))
 

@@ -1,4 +1,4 @@
-"""Put described sheets into a workbook: new ones at its end, and ours from earlier runs in their place."""
+"""Put described sheets into a workbook: new ones among our others, and earlier runs' in their place."""
 
 import copy
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ from mlclsp_xl.books.ooxml.stale import forget_saved_values
 from mlclsp_xl.books.ooxml.styles import Styles
 from mlclsp_xl.books.ooxml.workbook import SheetEntry, Workbook, is_true, quoted_title
 from mlclsp_xl.books.ownership import SHEET_MARK, STAMP_NAME, mark_formula, stamp_formula
+from mlclsp_xl.books.tab_order import tab_moves
 from mlclsp_xl.model.notes import Note
 from mlclsp_xl.report.sheet import Region, Sheet
 
@@ -66,7 +67,7 @@ def write_results(workbook: Workbook, sheets: Sequence[Sheet]) -> tuple[Note, ..
     ownership = workbook.ownership
     sheets = ownership.to_write(sheets)
     titles = [ownership.title_for(sheet.name) for sheet in sheets]
-    writer = XmlCellWriter(workbook)
+    writer, existing = XmlCellWriter(workbook), [each.title for each in workbook.sheets]
     for sheet, title in zip(sheets, titles, strict=True):
         entry = workbook.sheet(title) or workbook.add_sheet(title)
         _draw(workbook, entry, sheet, writer)
@@ -76,6 +77,8 @@ def write_results(workbook: Workbook, sheets: Sequence[Sheet]) -> tuple[Note, ..
         if sheet.stamp:
             workbook.define(STAMP_NAME, stamp_formula(sheet.stamp), hidden=True)
     writer.finish()
+    for title, before in tab_moves(sheets, titles, existing):
+        workbook.move_sheet(title, before)
     _drop_calculation_chain(workbook, titles)
     forget_saved_values(workbook, dict.fromkeys(titles))
     _show(workbook, titles)

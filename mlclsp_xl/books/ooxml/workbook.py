@@ -97,6 +97,17 @@ class Workbook:
         element.set(self.id_attribute, self.relate(self.part, "worksheet", part))
         return self.sheets[-1]
 
+    def move_sheet(self, title: str, after: str) -> None:
+        """Names and windows know a sheet by its position, and so must follow."""
+        old = {each.title: each for each in self.sheets}
+        old[after].element.addnext(old[title].element)
+        new = {str(old[each.title].position): str(each.position) for each in self.sheets}
+        windows = ((each, "activeTab") for each in self.root.iterfind("{*}bookViews/{*}workbookView"))
+        for element, key in (*windows, *((each, "localSheetId") for each in self._name_elements())):
+            position = element.get(key, "0" if key == "activeTab" else None)
+            if new.get(position, position) != position:
+                element.set(key, new[position])
+
     def add_part(self, kind: str) -> str:
         """An empty part of a kind that a workbook has one of, under its usual name, which openpyxl needs."""
         pattern = f"xl/{kind}{{}}.xml" if f"xl/{kind}.xml" in self.package else f"xl/{kind}.xml"

@@ -2,7 +2,8 @@
 
     cost = Σ_option-periods  setup cost × (lot > 0) + unit cost × lot  +  shared setups  +  lateness
 
-That is the checker's cost, without overtime and less a constant. `penalties` has the rest.
+That is the checker's cost, without overtime and less a constant. `penalties` has the rest. Under Stability,
+changes to the previous plan are charged as well.
 """
 
 import math
@@ -71,6 +72,27 @@ def lateness_change(state: State, item: int, first: int, end: int, gain: float) 
 
 
 @inlined
+def change_charge(state: State, option: int, period: int, lot: float) -> float:
+    """For a lot of this size, against the previous plan's. `stability.measure` has the formula."""
+    previous = state.previous[option, period]
+    if abs(lot - previous.lot) <= previous.tolerance:
+        return 0.0
+    if previous.lot == 0 or lot < previous.least_kept:
+        return previous.price
+    return previous.resizing_price
+
+
+@subroutine
+def _charge_for_shift(
+    state: State, option: int, source: int, other: int, target: int, quantity: float
+) -> float:
+    given, taken = period_at(state, option, source).lot, period_at(state, other, target).lot
+    before = change_charge(state, option, source, given) + change_charge(state, other, target, taken)
+    after = change_charge(state, option, source, given - quantity)
+    return after + change_charge(state, other, target, taken + quantity) - before
+
+
+@inlined
 def own_cost_change(
     state: State, option: int, source: int, other: int, target: int, quantity: float
 ) -> float:
@@ -84,6 +106,8 @@ def own_cost_change(
     if record.may_be_late:
         first, end = min(source, target) + record.lead_time, max(source, target) + record.lead_time
         change += lateness_change(state, record.item, first, end, quantity if target < source else -quantity)
+    if state.totals[0].charges_changes:
+        change += _charge_for_shift(state, option, source, other, target, quantity)
     return change
 
 

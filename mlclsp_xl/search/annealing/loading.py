@@ -15,6 +15,7 @@ from mlclsp_xl.search.annealing.state import (
     Operation,
     Option,
     OptionPeriod,
+    PreviousLot,
     ResourcePeriod,
     Shift,
     Snapshot,
@@ -49,6 +50,7 @@ def new_state(problem: ProblemData, seed: int = 0, params: MoveParams = DEFAULT_
         operations=operations,
         first_operation_on=first_operation_on,
         params=as_record(params),
+        previous=zero_records(PreviousLot, 0, 0),
         option_period=_option_periods(problem)[order],
         resource_period=_resource_periods(problem),
         family_users=np.zeros((len(problem.family_setups.family), len(problem.periods) + 1), np.int64),
@@ -57,6 +59,14 @@ def new_state(problem: ProblemData, seed: int = 0, params: MoveParams = DEFAULT_
         repair_queue=np.zeros(len(problem.items), np.int64),
         bom_path=zero_records(Shift, problem.level.max() + 1),
     )
+
+
+def with_previous_lots(state: State, problem: ProblemData, previous: Records[PreviousLot]) -> State:
+    """The state, charging for changes to these lots once a plan is loaded."""
+    table = zero_records(PreviousLot, *state.option_period.shape)
+    np.asarray(table)[:, :-1] = previous[state_order(problem)]
+    state.totals["charges_changes"] = True
+    return state._replace(previous=table)
 
 
 def state_order(problem: ProblemData) -> Indices:
@@ -123,7 +133,7 @@ def _items(problem: ProblemData) -> Records[Option]:
     items["lead_time"] = problem.lead_time
     items["earliest_start"] = problem.earliest_arrival - problem.lead_time
     items["repair_from"] = -1
-    own = problem.demand.sum(axis=1) + problem.safety_stock + rules.firm_totals(problem).sum(axis=1)
+    own = problem.demand.sum(axis=1) + problem.highest_floor + rules.firm_totals(problem).sum(axis=1)
     volume = exploded(problem, own + items["smallest"])
     items["tolerance"] = np.min([constant + slope * volume for constant, slope in _TOLERANCE_LINES], axis=0)
     items["most_added"] = _MOST_ADDED * volume

@@ -18,15 +18,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mlclsp_xl.backends.records import Records
 from mlclsp_xl.model.arrays import Matrix, Vector
 from mlclsp_xl.model.budget import Budget
 from mlclsp_xl.model.checker import CheckedPlan
 from mlclsp_xl.model.plan import Plan
 from mlclsp_xl.model.problem import ProblemData
 from mlclsp_xl.model.rules import typical_setup_cost
-from mlclsp_xl.search.annealing.loading import load, new_state, plan_of, snapshot_of, take_snapshot
+from mlclsp_xl.search.annealing.loading import (
+    load,
+    new_state,
+    plan_of,
+    snapshot_of,
+    take_snapshot,
+    with_previous_lots,
+)
 from mlclsp_xl.search.annealing.metropolis import TemperatureStep, anneal, energy
-from mlclsp_xl.search.annealing.state import Snapshot
+from mlclsp_xl.search.annealing.state import PreviousLot, Snapshot
 from mlclsp_xl.search.incumbent import Incumbent
 from mlclsp_xl.search.params import DEFAULT_PARAMS, AnnealingParams, Cooling, SearchParams
 
@@ -107,6 +115,10 @@ class Annealer:
     def moves_in(self, seconds: float) -> float:
         """For each item-period, roughly."""
         return seconds * self._work.annealing_per_second / self._work_per_move / self._problem.demand.size
+
+    def charge_changes(self, previous: Records[PreviousLot]) -> None:
+        """In all later runs. The lots are by option and period."""
+        self._state = with_previous_lots(self._state, self._problem, previous)
 
     def run(
         self, start: CheckedPlan, cooling: Cooling, budget: Budget, penalties: Matrix | float = 0.0
@@ -220,10 +232,9 @@ class Annealer:
         return TemperatureStep(temperature, factor, factor ** -between(*params.overloaded_share), 0.0)
 
 
-def offer_outcome(run: Iterator[Plan], best: Incumbent) -> CheckedPlan:
-    """Offer a run's best plan and its last, but not its samples. Returns the last."""
-    *_, last = map(best.offer_rounded, deque(run, maxlen=2))
-    return last
+def offer_outcome(run: Iterator[Plan], best: Incumbent) -> list[CheckedPlan]:
+    """Offer a run's best plan and its last, but not its samples. Returns them in that order."""
+    return list(map(best.offer_rounded, deque(run, maxlen=2)))
 
 
 def _cost_scales(problem: ProblemData, prices: Matrix, params: AnnealingParams) -> _CostScales:

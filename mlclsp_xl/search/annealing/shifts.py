@@ -6,7 +6,13 @@ change of a carry-over, until the move is committed or undone.
 
 from mlclsp_xl.backends.kernels import inlined, kernel, subroutine
 from mlclsp_xl.model.arrays import Mask, Matrix
-from mlclsp_xl.search.annealing.costs import lateness_change, lot_setup_cost, own_cost_change, total_lateness
+from mlclsp_xl.search.annealing.costs import (
+    change_charge,
+    lateness_change,
+    lot_setup_cost,
+    own_cost_change,
+    total_lateness,
+)
 from mlclsp_xl.search.annealing.penalties import penalty_change
 from mlclsp_xl.search.annealing.quantities import allowed_quantity, lot_hours, postponable
 from mlclsp_xl.search.annealing.setups import toggle_carry_over, update_setups
@@ -177,6 +183,8 @@ def add_plan(state: State, lots: Matrix, carried: Mask) -> None:
         for period in range(periods):
             here = period_at(state, option, period)
             totals.cost += here.unit_cost * here.lot + lot_setup_cost(record, here.lot > 0)
+            if totals.charges_changes:
+                totals.cost += change_charge(state, option, period, here.lot)
         if record.may_be_late and option < item_count(state):
             totals.cost += total_lateness(state, option, 0, 0, 0.0)
     commit(state)

@@ -69,6 +69,16 @@ class OptionPeriod:
     is_counted: bool  # as having a lot, by its families
 
 
+class PreviousLot:
+    """Of the previous plan, with what a change to it is charged."""
+
+    lot: float
+    tolerance: float  # within it, a lot is the same
+    least_kept: float  # a smaller lot counts as cancelled
+    price: float  # of cancelling it, or of a new lot where there was none
+    resizing_price: float
+
+
 class BomLink:
     quantity: float
     item: int  # the component, or the parent
@@ -126,6 +136,7 @@ class Totals:
     queued: int  # items in the repair queue
     work: int
     has_shared_setups: bool  # any option has
+    charges_changes: bool  # from `State.previous`
 
 
 class State(NamedTuple):
@@ -135,6 +146,7 @@ class State(NamedTuple):
     operations: Records[Operation]  # by option, then once more by resource, then by row of Families
     first_operation_on: Indices  # where each resource's rows of `operations` begin, then each family's
     params: Records[MoveParams]  # one record
+    previous: Records[PreviousLot]  # as `option_period`; empty unless changes are charged
     # The plan, with a last column for the dummy period
     option_period: Records[OptionPeriod]
     resource_period: Records[ResourcePeriod]

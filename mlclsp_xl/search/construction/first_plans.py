@@ -6,7 +6,7 @@ import numpy as np
 
 from mlclsp_xl.bounds.lp_bound import DualSolution
 from mlclsp_xl.model import rules
-from mlclsp_xl.model.arrays import Indices, Matrix
+from mlclsp_xl.model.arrays import Indices, Mask, Matrix
 from mlclsp_xl.model.checker import CheckedPlan, check_plan
 from mlclsp_xl.model.explosion import exploded
 from mlclsp_xl.model.plan import Plan
@@ -101,6 +101,7 @@ def runnable_part(problem: ProblemData, plan: Plan, *, catch_up: bool = False) -
         problem,
         demand=np.zeros(problem.shape),
         safety_stock=np.zeros(len(problem.items)),
+        closing_stock=np.zeros(len(problem.items)),
         capacity=problem.capacity + problem.overtime_limit[:, None],
     )
     state, order = new_state(problem), state_order(problem)
@@ -110,6 +111,18 @@ def runnable_part(problem: ProblemData, plan: Plan, *, catch_up: bool = False) -
     if cut.runnable or not cut.carried.any():
         return cut
     return runnable_part(problem, Plan(plan.option_lots), catch_up=catch_up)
+
+
+def topped_up(problem: ProblemData, plan: Plan, preferred: Mask | None) -> CheckedPlan:
+    """MRP on top of a plan's lots, for the demand that cannot wait. It tries the `preferred` lots first."""
+    state, order = new_state(problem), state_order(problem)
+    load(state, problem, snapshot_of(problem, plan))
+    is_open, nothing = rules.open_periods(problem), np.zeros(problem.shape)
+    choice = Choice(np.indices(problem.shape)[0], nothing, nothing)
+    for allowed in (is_open,) if preferred is None else (is_open & preferred, is_open):
+        state.option_period["is_open"][:, :-1] = allowed[order]
+        explode(state, nothing, choice, False, np.zeros((TABLE_ROWS, len(problem.periods) + 1)))
+    return rounded_plan(problem, plan_of(problem, take_snapshot(state)))
 
 
 def _mrp(problem: ProblemData, first_served: int | Indices, priced: Choice | None = None) -> CheckedPlan:

@@ -27,7 +27,7 @@ def fitting_lots(problem: ProblemData) -> Matrix:
 
 def needed_lots(problem: ProblemData, surplus: Vector | float = 0.0) -> Matrix:
     """Limits that some plan keeps, if any plan exists, and that leave room for this much surplus."""
-    own = problem.demand.sum(axis=1) + problem.safety_stock + problem.lot_range[0] + problem.lot_multiple
+    own = problem.demand.sum(axis=1) + problem.highest_floor + problem.lot_range[0] + problem.lot_multiple
     firm = rules.firm_totals(problem).sum(axis=1)
     most = exploded(problem, own + surplus + firm) - firm
     return np.minimum(fitting_lots(problem), most[problem.options.item, None])
@@ -66,7 +66,7 @@ def _useful_surplus(problem: ProblemData) -> Vector:
     """
     most_lots = len(problem.periods) * rules.option_counts(problem)
     given = rules.given_supply(problem)
-    locked = given + problem.safety_stock + most_lots * problem.lot_range[0]
+    locked = given + problem.highest_floor + most_lots * problem.lot_range[0]
     useful = np.zeros(len(given))
     batch = [_fraction(multiple) for multiple in problem.lot_multiple]
     paths = np.ones(len(given))

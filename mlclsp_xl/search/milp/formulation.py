@@ -67,7 +67,7 @@ class Milp:
         self._firm = rules.firm_quantities(problem)
         self._is_new = self._firm == 0
         self._in_batches = (problem.lot_multiple[item, None] > 0) & self._is_new
-        self._batch = np.where(self._in_batches, problem.lot_multiple[item, None], 1.0)
+        self.batch = np.where(self._in_batches, problem.lot_multiple[item, None], 1.0)
         least_m = np.minimum(_LEAST_COEFFICIENT, problem.max_lot[item, None])  # a larger M is always safe
         largest_lot = np.where(largest_lot > 0, np.maximum(largest_lot, least_m), 0.0)
         largest_lot = np.where(self._is_new, largest_lot, self._firm)
@@ -92,7 +92,7 @@ class Milp:
         self._entries.clear()
 
     def values_of(self, plan: CheckedPlan) -> Vector:
-        problem, batches = self.problem, plan.option_lots / self._batch
+        problem, batches = self.problem, plan.option_lots / self.batch
         made = np.cumsum(problem.by_item(np.where(self._is_new, plan.option_lots, 0.0)), axis=1)
         in_order = [
             np.where(self._in_batches, np.round(batches), batches),
@@ -115,7 +115,7 @@ class Milp:
             is_chosen = (values[self.has_lot] > 0.5) | ~self.integer[self.has_lot]
             has_lot = is_chosen & self.setups.allow_lots(shared)
         lots = np.maximum(values[self.lot], 0)
-        lots = np.where(self._in_batches, np.round(lots), lots) * self._batch
+        lots = np.where(self._in_batches, np.round(lots), lots) * self.batch
         return Plan(np.where(has_lot, lots, 0.0), self.setups.carried_in(shared))
 
     def period_of_columns(self) -> Indices:
@@ -130,14 +130,14 @@ class Milp:
     def _set_columns(self, largest_lot: Matrix, elastic: bool) -> None:
         problem, late = self.problem, self.problem.may_be_late[:, None]
         self.cost, self.lower, self.upper = np.zeros((3, self.size))
-        self.cost[self.lot] = problem.options.extra_unit_cost[:, None] * self._batch
+        self.cost[self.lot] = problem.options.extra_unit_cost[:, None] * self.batch
         self.cost[self.has_lot] = rules.lot_setup_cost(problem)[:, None]
         self.cost[self.stock] = problem.holding_cost[:, None]
         self.cost[self.backlog] = rules.late_rate(problem)[:, None]
         self.cost[self.dip] = rules.floor_rate(problem)[:, None]
         self.cost[self.overtime] = problem.overtime_cost[:, None]
         self.cost[self.shared], self.upper[self.shared] = self.setups.cost, self.setups.upper
-        batches = np.floor(largest_lot / self._batch + TOLERANCE)
+        batches = np.floor(largest_lot / self.batch + TOLERANCE)
         self.upper[self.lot] = np.where(self._in_batches, batches, largest_lot)
         self.upper[self.has_lot] = largest_lot > 0
         self.upper[self.stock] = self.upper[self._ahead] = np.inf
@@ -177,12 +177,10 @@ class Milp:
             self._add(rows[:, 1:], columns[:, :-1], -sign)
         self._add(rows, self.lost, -1)
         link, option = _pairs(bom.parent, item)
-        self._add(rows[bom.component[link]], self.lot[option], bom.quantity[link, None] * self._batch[option])
+        self._add(rows[bom.component[link]], self.lot[option], bom.quantity[link, None] * self.batch[option])
         due = np.arange(len(problem.periods)) + problem.lead_time[item, None]
         option, start = np.nonzero(due < len(problem.periods))
-        self._add(
-            rows[item[option], due[option, start]], self.lot[option, start], -self._batch[option, start]
-        )
+        self._add(rows[item[option], due[option, start]], self.lot[option, start], -self.batch[option, start])
         # Only demand may wait, so a component's backlog cannot grow by more than that.
         waits = np.intersect1d(np.flatnonzero(problem.may_be_late), bom.component)
         rows = self._new_rows(-np.inf, problem.demand[waits, 1:])
@@ -196,9 +194,7 @@ class Milp:
         self._add(
             rows[routing.resource], self.has_lot[routing.option], rules.lot_setup_time(self.problem)[:, None]
         )
-        self._add(
-            rows[routing.resource], self.lot[routing.option], rules.run_hours(self.problem, self._batch)
-        )
+        self._add(rows[routing.resource], self.lot[routing.option], rules.run_hours(self.problem, self.batch))
         hours = self.setups.hours
         self._add(rows.ravel()[hours.row], self.shared[hours.column], hours.value)
 
@@ -212,7 +208,7 @@ class Milp:
         rows = self._new_rows(-np.inf, np.zeros(lot.shape))
         self._add(rows, lot, 1)
         self._add(rows, setup, -self.upper[lot])
-        smallest = self.problem.lot_range[0][self._item, None] / self._batch
+        smallest = self.problem.lot_range[0][self._item, None] / self.batch
         smallest = np.where(self._in_batches, np.round(smallest), smallest)
         has_minimum = (smallest > 0) & (largest_lot > 0) & self._is_new
         rows = self._new_rows(np.zeros(has_minimum.sum()), np.inf)
@@ -253,7 +249,7 @@ class Milp:
         place, option = _pairs(items, self._item)
         rise = np.diff(self._required, axis=1, prepend=0)
         rows = self._new_rows(rise, rise)
-        self._add(rows[place], self.lot[option], np.where(self._is_new, self._batch, 0.0)[option])
+        self._add(rows[place], self.lot[option], np.where(self._is_new, self.batch, 0.0)[option])
         self._add(rows, self._ahead, -1)
         self._add(rows[:, 1:], self._ahead[:, :-1], 1)
         counts, rows = rise > _LEAST_COEFFICIENT, np.zeros(rise.shape, np.int64)

@@ -146,7 +146,7 @@ class SwitchedLp:
 def _units(milp: Milp) -> Vector:
     """A typical value of each column: a period's requirement, or its hours."""
     problem, unit = milp.problem, np.ones(milp.size)
-    own = problem.demand.sum(axis=1) + problem.safety_stock + rules.firm_totals(problem).sum(axis=1)
+    own = problem.demand.sum(axis=1) + problem.highest_floor + rules.firm_totals(problem).sum(axis=1)
     volume = exploded(problem, own)[:, None] / len(problem.periods)
     for columns in (milp.stock, milp.backlog, milp.dip):
         unit[columns] = volume

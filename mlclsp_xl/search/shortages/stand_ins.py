@@ -39,6 +39,7 @@ def with_soft_demand(plan: CheckedPlan, params: ShortageParams) -> ProblemData:
         firm_lots=np.minimum(problem.firm_lots, plan.option_lots),
         late_cost=np.where(hard, dear, np.where(problem.may_be_late, 0, np.inf)),
         safety_stock=np.zeros(len(hard)),
+        closing_stock=np.zeros(len(hard)),
     )
 
 

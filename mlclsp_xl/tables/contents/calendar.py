@@ -1,6 +1,7 @@
 """The periods of a plan, and which of them a label from any table means."""
 
 import datetime
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -89,6 +90,36 @@ class Calendar:
         if spot := self._by_number(label) or self._outside(label):
             return spot
         raise self.unknown(label)
+
+    def periods_before(self, label: Label) -> int | None:
+        """For a label that lies before the horizon: 1 in the period just before. None if nothing tells."""
+        if self._earlier:
+            whole = Calendar([*self._earlier, *self.labels], length=self._length)
+            try:
+                period, fit = whole.find(label)
+            except UnreadableError:
+                return None
+            further = whole.periods_before(label) if fit == "before" else -period
+            return None if further is None else len(self._earlier) + further
+        own = self.dated or self
+        if own.starts and (day := label.counted_in(own.span).day):
+            return own._periods_since(day + datetime.timedelta(3 if label.unit == "week" else 0))
+        first = self.labels[0].number
+        return None if first is None or label.number is None else max(math.ceil(first - label.number), 1)
+
+    def _periods_since(self, day: datetime.date) -> int | None:
+        start, days = self.starts[0], (self.starts[0] - day).days
+        if months := {"month": 1, "quarter": 3, "year": 12}.get(self.span or ""):
+            return math.ceil(
+                (12 * (start.year - day.year) + start.month - day.month + (day.day < start.day)) / months
+            )
+        if self.span == "day":  # a plan by the day may have no periods at the weekend
+            worked = (
+                {each.weekday() for each in self.starts} if (self.starts[-1] - start).days >= 6 else range(7)
+            )
+            return max(sum((start.weekday() - back - 1) % 7 in worked for back in range(days)), 1)
+        length = 7 if self.span == "week" else (self.starts[1] - start).days if len(self) > 1 else 0
+        return math.ceil(days / length) if length else None
 
     def _outside(self, label: Label) -> Spot | None:
         """Among the labels around the horizon, in another spelling."""

@@ -101,6 +101,8 @@ class Draft:
     unlimited_setup_hours: Vector  # for each item, of a Routing that has no Capacity to go with
     options: tuple[OptionKey, ...]  # each item's first, then the further ones
     families: tuple[str, ...]  # those that Items or Families names
+    suppliers: tuple[str, ...]
+    make_or_buy: tuple[str, ...]
 
     @property
     def option_items(self) -> Indices:

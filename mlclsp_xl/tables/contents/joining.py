@@ -21,6 +21,8 @@ from mlclsp_xl.tables.shape.layout import Layout
 
 _SIGNED = ("Holding cost", "Opening stock")
 _STOCK = "Opening stock"
+# To an earlier release these were the planner's own columns, which may tell an item's rows apart.
+_ONCE_UNREAD = {"Family", "Closing stock", "Supplier", "Make or buy"}
 
 
 def without_overruled(layouts: Sequence[Layout]) -> list[Layout]:
@@ -61,7 +63,7 @@ class Join:
         headed = sum(not is_blank(value) for value in layout.grid.rows[layout.header])
         if (
             layout.feed.is_own
-            and headed == len(layout.columns.keys() - {"Family"})
+            and headed == len(layout.columns.keys() - _ONCE_UNREAD)
             and layout.table is not CAPACITY
         ):
             columns.refuse_repeats(lambda entry: quoted(self._codes.names[index[entry]]), index)

@@ -25,6 +25,7 @@ from mlclsp_xl.tables.shape.layout import Layout, filled_rows
 _KINDS: dict[Setting, Kind] = {
     schema.TIME_LIMIT: "hours",
     schema.GAP: "share",
+    schema.STABILITY: "share",
     schema.SEED: "quantity",
     schema.FROZEN_PERIODS: "periods",
     schema.WORKING_DAYS: "quantity",
@@ -42,6 +43,7 @@ _CHOICES = {
         for span in units.DAYS_IN
     },
 }
+_SMALL_SHARES = (schema.GAP, schema.STABILITY)
 _USUAL_TIMEBASE = units.Timebase()
 _LARGEST_SEED = 2**32 - 1
 
@@ -148,12 +150,14 @@ def setting_value(
     if setting is schema.TIME_LIMIT:
         return checked_setting(setting, _seconds(value, column, notation, unit))
     if (
-        setting is schema.GAP
+        setting in _SMALL_SHARES
         and units.is_percent(unit)
         and is_number(value)
         and not notation.grid.marks_percent
     ):
-        raise UnreadableError("Gap may or may not be shown as a percentage. Take the % out of its name.")
+        raise UnreadableError(
+            f"{setting.name} may or may not be shown as a percentage. Take the % out of its name."
+        )
     if setting is schema.HOLDING_RATE and is_number(value) and value < 1 and not notation.grid.marks_percent:
         unit = unit.replace("%", "")  # formulas and frames hand over 25% as 0.25
     if setting is schema.WORKING_DAYS:
@@ -173,8 +177,8 @@ def checked_setting(setting: Setting, number: float) -> float:
     number = checked(number, Column(setting.name, _KINDS[setting], setting.meaning))
     if setting is schema.TIME_LIMIT and number == 0:
         raise UnreadableError("Time limit must be more than 0 seconds.")
-    if setting is schema.GAP and number >= 1:
-        raise UnreadableError("Gap must be under 100%. Write it with its % sign, as in 1%.")
+    if setting in _SMALL_SHARES and number >= 1:
+        raise UnreadableError(f"{setting.name} must be under 100%. Write it with its % sign, as in 1%.")
     if setting is schema.WORKING_DAYS and not 1 <= number <= 7:
         raise UnreadableError("Working days must be from 1 to 7: it counts those of one week.")
     if setting is schema.SEED and (number != math.floor(number) or number > _LARGEST_SEED):

@@ -13,6 +13,7 @@ from mlclsp_xl.tables.contents.families import is_a_look_up
 from mlclsp_xl.tables.contents.horizon import find_calendar
 from mlclsp_xl.tables.contents.joining import without_overruled
 from mlclsp_xl.tables.contents.settings import settings_layout, wanted_horizon
+from mlclsp_xl.tables.contents.started_lots import without_bygone_items
 from mlclsp_xl.tables.contents.timebase import find_timebase
 from mlclsp_xl.tables.feed import MappingRule
 from mlclsp_xl.tables.grid import Grid
@@ -91,7 +92,10 @@ def survey(grids: Mapping[str, Grid], log: Log, proposed: Sequence[MappingRule] 
     others = [
         *(_routing(_in_force(each, sources, calendar, log), boms, log) for each in sources.layouts(ROUTING)),
         *(_reshaped(each, sources, log) for each in sources.layouts(schema.RECEIPTS)),
-        *(_reshaped(each, sources, log) for each in sources.layouts(schema.FIRM_LOTS)),
+        *(
+            without_bygone_items(_reshaped(each, sources, log), items, calendar, log)
+            for each in sources.layouts(schema.FIRM_LOTS)
+        ),
     ]
     layouts = [
         *without_overruled(masters),

@@ -1,6 +1,6 @@
 """Demand, Receipts and FirmLots: a quantity for each item and period, as a list or with a column for each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
@@ -19,6 +19,7 @@ from mlclsp_xl.tables.contents.draft import OptionKey
 from mlclsp_xl.tables.contents.item_units import ItemUnits
 from mlclsp_xl.tables.contents.options import OptionNames
 from mlclsp_xl.tables.contents.placing import column_shares, find_spots, regrouping
+from mlclsp_xl.tables.contents.started_lots import StartedLot, started_lots
 from mlclsp_xl.tables.mapping.account import Account
 from mlclsp_xl.tables.schema import DEMAND, FIRM_LOTS
 from mlclsp_xl.tables.shape.layout import Layout
@@ -61,6 +62,15 @@ class Orders:
         self._parts: list[tuple[Indices, Any, Matrix, bool]] = []
         self._cells: dict[tuple[int, int | None], Cell] = {}
         self._period_columns: list[tuple[int, ...]] = []
+        self.started: list[StartedLot] = []  # firm lots before First period
+
+    def entries(self) -> Iterator[tuple[int, int, float]]:
+        """The item, period and quantity of each row or cell that was read, before they are added up."""
+        for item, period, quantity, _ in self._parts:
+            if isinstance(period, slice):
+                row, period = np.nonzero(quantity)
+                item, quantity = item[row], quantity[row, period]
+            yield from zip(item.tolist(), period.tolist(), quantity.tolist(), strict=True)
 
     def read(self, sources: Sequence[Columns]) -> Timed | None:
         for columns in sources:
@@ -150,7 +160,7 @@ class Orders:
             self._spread_list(columns, item, quantity, scale, shares)
             return
         period = _periods(columns, quantity, self._calendar)
-        row = np.where(period >= 0, self._options.read(columns, item), -1)
+        row = self._options.read(columns, np.where(period >= 0, item, -1))
         is_forecast = _forecast_rows(columns)
         slot = np.where(row >= 0, row * len(self._calendar) + period, -1)
         self._account.added_up(layout, np.where(slot >= 0, 2 * slot + is_forecast, -1))
@@ -171,6 +181,7 @@ class Orders:
                     (int(item[entry]), int(period[entry])), columns.cell(entry, "Quantity")
                 )
         if layout.table is FIRM_LOTS:
+            self.started += started_lots(columns, item, quantity, self._calendar)
             _check_firm_lots(columns, row, slot, self._options, self._calendar)
 
     def _spread_list(
@@ -234,18 +245,23 @@ def _periods(columns: Columns, quantity: Vector, calendar: Calendar) -> Indices:
     fits = np.array([spot.fit if spot else "" for spot in spots], "U6")
     early, late = fits == "before", fits == "after"
     if layout.table is FIRM_LOTS:
-        period[early & (quantity == 0)] = -1  # last week's ban on a lot must not become this week's
+        # Under a First period such a lot has started. And last week's ban must never become this week's.
+        period[early & ((quantity == 0) | calendar.has_history)] = -1
     first, last = calendar.labels[0].text, calendar.labels[-1].text
 
     def cells(chosen: Mask) -> list[Cell]:
         return [columns.cell(entry, "Period") for entry in np.flatnonzero(chosen)[:_MOST_CELLS].tolist()]
 
-    if (overdue := early & (quantity != 0)).any():
-        say = log.warn if _forecast_rows(columns)[overdue].any() or layout.has("Forecast") else log.note
-        say(
-            f"this row of {layout.source} is overdue, so it counts in the first period, {first}.",
-            *cells(overdue),
-        )
+    if (overdue := early & (quantity != 0) & (period >= 0)).any():
+        text = f"this row of {layout.source} is overdue, so it counts in the first period, {first}."
+        if layout.table is FIRM_LOTS:
+            log.warn(
+                f"{text} If the lot has started, set First period, or it is made twice.", *cells(overdue)
+            )
+        elif _forecast_rows(columns)[overdue].any() or layout.has("Forecast"):
+            log.warn(text, *cells(overdue))
+        else:
+            log.note(text, *cells(overdue))
         text = f"Overdue rows, which count in the first period, {first}"
         log.record("Conversion", layout.source, text, int(overdue.sum()), cells(overdue)[0])
     if late.any() and layout.table is DEMAND and not calendar.is_cut:

@@ -154,7 +154,8 @@ class Account:
     def _misspelt(self, layout: Layout, title: str) -> Column | None:
         """Under a slip for Option or Set up for, even free text would change the plan."""
         absent = (each for each in layout.table.all_columns if each.is_recent and not layout.has(each.name))
-        wanted = (each for each in absent if each.name != "Family" or self._sources.families)
+        harmless = {"Supplier"} if self._sources.families else {"Supplier", "Family"}
+        wanted = (each for each in absent if each.name not in harmless)
         return next((each for each in wanted if nearest(title, [each.name], _NEARLY)), None)
 
     def _concern(self, layout: Layout, position: int) -> str:

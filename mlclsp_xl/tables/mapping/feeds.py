@@ -10,7 +10,17 @@ from mlclsp_xl.tables.grid import Grid
 from mlclsp_xl.tables.log import Log, UnreadableError
 from mlclsp_xl.tables.mapping.names import role_of, same_source, usual_name
 from mlclsp_xl.tables.mapping.rules import FORECAST, read_rules, table_of
-from mlclsp_xl.tables.schema import CAPACITY, COSTS, DATA_TABLES, ITEMS, MAPPING, RESOURCES, TABLES, Table
+from mlclsp_xl.tables.schema import (
+    CAPACITY,
+    COSTS,
+    DATA_TABLES,
+    ITEMS,
+    MAPPING,
+    RESOURCES,
+    TABLES,
+    Table,
+    table_called,
+)
 
 # A source that Mapping gives to both of a pair is read once, as the first.
 _PAIRS = ((ITEMS, COSTS), (CAPACITY, RESOURCES))
@@ -26,6 +36,8 @@ def find_source(typed: str, grids: Mapping[str, Grid]) -> str:
     found = [key for key, grid in grids.items() if same_source(typed, name_of(key, grid))]
     found = found or [key for key in grids if same_source(typed, key)]
     found = found or [key for key, grid in grids.items() if same_source(typed, grid.sheet)]
+    # A copy of the input has the file "Scheduled receipts" under our own name for that table.
+    found = found or [key for key in grids if key in TABLES and table_called(typed) is TABLES[key]]
     if len(found) == 1:
         return found[0]
     names = [name_of(key, grids[key]) for key in found or grids]

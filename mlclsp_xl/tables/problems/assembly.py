@@ -57,11 +57,15 @@ def assemble(draft: Draft, notes: tuple[Note, ...], report: InputReport) -> Prob
         families=families,
         frozen_periods=min(int(settings["Frozen periods"]), len(labels)),
         settings=Settings(float(settings["Time limit"]), float(settings["Gap"]), int(settings["Seed"])),
+        stability=float(settings["Stability"]),
         descriptions=draft.descriptions,
         period_labels=tuple(label.shown for label in labels),
         notes=notes,
         origins=draft.origins,
         input_report=report,
+        closing_stock=np.nan_to_num(items["Closing stock"]),
+        suppliers=draft.suppliers,
+        make_or_buy=draft.make_or_buy,
     )
 
 

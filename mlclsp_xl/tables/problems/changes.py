@@ -176,6 +176,8 @@ def move_in_time(draft: Draft, table: Table, cells: Mask, new_period: Callable[[
 def change_setting(draft: Draft, setting: schema.Setting, action: Action) -> Draft:
     if setting in schema.CALENDAR_SETTINGS:
         raise UnreadableError(f"{setting.name} says how the tables are read, so a scenario cannot change it.")
+    if setting is schema.STABILITY:
+        raise UnreadableError("scenarios are compared by their cheapest plans, so Stability does not apply.")
     old = draft.setting(setting)
     if action.name == "Set to":
         new = setting_value(setting, action.value, action.notation, "", action.timebase)

@@ -20,6 +20,7 @@ from mlclsp_xl.tables.contents.links import flagged_phantoms, read_bom
 from mlclsp_xl.tables.contents.options import options_in
 from mlclsp_xl.tables.contents.routing import read_routing, without_resources
 from mlclsp_xl.tables.contents.settings import read_settings
+from mlclsp_xl.tables.contents.sourcing import read_make_or_buy, read_suppliers
 from mlclsp_xl.tables.contents.survey import Survey, survey
 from mlclsp_xl.tables.contents.timed import Orders, Timed
 from mlclsp_xl.tables.grid import Grid
@@ -28,6 +29,7 @@ from mlclsp_xl.tables.log import Log
 from mlclsp_xl.tables.mapping.account import Account
 from mlclsp_xl.tables.problems.assembly import assemble
 from mlclsp_xl.tables.problems.item_rules import with_item_rules
+from mlclsp_xl.tables.problems.lots_in_progress import with_lots_in_progress
 from mlclsp_xl.tables.problems.rules import check_rules
 from mlclsp_xl.tables.problems.totals import record_totals
 from mlclsp_xl.tables.schema import BOM, CAPACITY, COSTS, DEMAND, FAMILIES, ITEMS, RESOURCES, ROUTING, Table
@@ -56,10 +58,12 @@ def read_draft(found: Survey, log: Log) -> Draft:
     listings = {table.name: by_item.listing(table, units) for table in (ITEMS, COSTS)}
     by_resource = Join(columns(RESOURCES, CAPACITY), resources, account)
     listings["Resources"] = with_carry_over(by_resource.listing(RESOURCES, units), by_resource, items, log)
+    receipts = Orders(items, units, calendar, account)
     read = {
-        table.name: Orders(items, units, calendar, account).read(columns(table))
-        for table in (DEMAND, schema.RECEIPTS)
-    } | {"Capacity": read_capacity(columns(CAPACITY), resources, calendar, listings["Resources"])}
+        "Demand": Orders(items, units, calendar, account).read(columns(DEMAND)),
+        "Receipts": receipts.read(columns(schema.RECEIPTS)),
+        "Capacity": read_capacity(columns(CAPACITY), resources, calendar, listings["Resources"]),
+    }
     listings["BOM"] = read_bom(columns(BOM), items, units, account)
     listings["Routing"] = read_routing(columns(ROUTING), items, resources, account)
     # After a fault in a header any code is taken as it comes, so there may be more items by now.
@@ -68,7 +72,8 @@ def read_draft(found: Survey, log: Log) -> Draft:
     listings |= {table.name: listings[table.name].padded(len(items)) for table in (COSTS, ITEMS)}
     options = options_in(listings["Routing"], len(items))
     _refuse_too_many(len(options), found, log)
-    read["FirmLots"] = Orders(items, units, calendar, account, options).read(columns(schema.FIRM_LOTS))
+    firm_lots = Orders(items, units, calendar, account, options)
+    read["FirmLots"] = firm_lots.read(columns(schema.FIRM_LOTS))
     timed = {name: table for name, table in read.items() if table}
     families, is_limited = Codes(ITEMS.name), bool(found.of(CAPACITY))
     listings["Items"] = with_family(listings["Items"], by_item, families, bool(found.sources.families))
@@ -94,8 +99,10 @@ def read_draft(found: Survey, log: Log) -> Draft:
         setup_hours,
         options,
         tuple(families.names),
+        read_suppliers(by_item, columns(schema.RECEIPTS), items),
+        read_make_or_buy(by_item, log),
     )
-    draft = with_item_rules(draft, log)
+    draft = with_lots_in_progress(with_item_rules(draft, log), firm_lots.started, receipts.entries(), log)
     record_totals(found, draft, log)
     return draft
 

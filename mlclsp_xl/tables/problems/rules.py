@@ -3,7 +3,7 @@
 import numpy as np
 
 from mlclsp_xl.model.notes import amount
-from mlclsp_xl.tables.cells.words import quoted
+from mlclsp_xl.tables.cells.words import quoted, some
 from mlclsp_xl.tables.contents.draft import Draft
 from mlclsp_xl.tables.limits import MAX_BOM_LEVELS, MAX_NUMBER
 from mlclsp_xl.tables.log import Log
@@ -18,6 +18,7 @@ def check_rules(draft: Draft, log: Log) -> None:
     _check_costs(draft, log)
     _check_lot_rules(draft, log)
     _check_overtime(draft, log)
+    _check_bought_items(draft, log)
     check_line_rules(draft, log)
 
 
@@ -90,3 +91,12 @@ def _check_overtime(draft: Draft, log: Log) -> None:
     for resource in np.flatnonzero((cost == 0) & np.isnan(limit)).tolist():
         text = "an Overtime cost of 0 makes extra hours free. Leave it blank for no overtime."
         log.warn(text, *resources.cells(resource, "Overtime cost"))
+
+
+def _check_bought_items(draft: Draft, log: Log) -> None:
+    parents = set(draft.listings["BOM"]["Parent"].tolist())
+    if names := [
+        draft.items.names[i] for i, way in enumerate(draft.make_or_buy) if way == "Buy" and i in parents
+    ]:
+        text = f"{some(names)} is marked as bought, but the plan takes the components that BOM gives it."
+        log.warn(text, *draft.origins.cells("Items", names[0]))

@@ -119,7 +119,7 @@ class _Change:
             is_paired = table in (schema.BOM, schema.ROUTING, schema.FAMILIES)
             rows = self._pairs(table, action) if is_paired else self._keys(table)
         self.culprit = action.name
-        if columns[0].name == "Description":
+        if columns[0].name in ("Description", "Supplier"):
             return self.draft  # it decides nothing
         return changes.change_listing(self.draft, table, rows, columns, action)
 

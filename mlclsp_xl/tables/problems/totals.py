@@ -26,6 +26,7 @@ def record_totals(found: Survey, draft: Draft, log: Log) -> None:
         f"Periods{length}, from {labels[0].text} to {labels[-1].text}": len(labels),
         "Units of demand": draft.matrices["Demand"].sum(),
         "Units of opening stock": np.nansum(draft.listings["Items"]["Opening stock"]),
+        "Units of closing stock": np.nansum(draft.listings["Items"]["Closing stock"]),
         "Units of receipts": draft.matrices["Receipts"].sum(),
         "Hours of capacity": draft.matrices["Capacity"].sum(),
     }

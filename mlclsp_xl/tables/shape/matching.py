@@ -109,6 +109,10 @@ class Matching:
             f"{quoted(self.title(match.position))} was read as {name}. {why} {CHOOSE}"
         )
 
+    def pass_over(self, name: str, why: str) -> None:
+        position = self.matches.pop(name)[0].position
+        self.doubts[position] = f"{quoted(self.title(position))} was not read as {name}, because {why}."
+
     def agree(self, one: Match, other: Match) -> bool:
         pairs = zip(self.whole_column(one.position), self.whole_column(other.position), strict=True)
         return all(

@@ -22,6 +22,7 @@ _ORDERS = (orders.settle_period, orders.settle_quantity, anywhere.second_status,
 _ITEM_DATA = (
     items.follow_role,
     items.follow_units,
+    items.settle_closing_stock,
     items.find_phantoms,
     lines.settle_family,
     anywhere.unit_by_cells,

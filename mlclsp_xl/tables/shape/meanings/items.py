@@ -59,6 +59,19 @@ def follow_units(matching: Matching) -> None:
             matching.rename("Holding cost", "Holding rate")
 
 
+def settle_closing_stock(matching: Matching) -> None:
+    """In a stock report it is what some past period ended with, and no floor."""
+    if match := matching.guessed("Closing stock"):
+        if not matching.feed.is_own:
+            matching.pass_over("Closing stock", "in an export it is mostly a past balance, and no target")
+        elif matching.profile(match.position).holds_words:
+            matching.pass_over("Closing stock", "it holds no numbers")
+
+
 def find_phantoms(matching: Matching) -> None:
+    """One column may say make, buy or phantom."""
     if "Phantom" not in matching.matches:
+        sourcing = matching.matches.pop("Make or buy", None)
         match_by_cells(matching, "Phantom", vocabulary.words("phantom"))
+        if sourcing:
+            matching.matches["Make or buy"] = sourcing

@@ -1,7 +1,6 @@
 """The columns of options, carry-over and families, whose names a planner's own columns may have too."""
 
 from mlclsp_xl.tables.cells.values import rough_number, yes_or_no
-from mlclsp_xl.tables.cells.words import quoted
 from mlclsp_xl.tables.schema import EXTRA_COSTS
 from mlclsp_xl.tables.shape.matching import Matching
 
@@ -9,7 +8,7 @@ from mlclsp_xl.tables.shape.matching import Matching
 def settle_extra_costs(matching: Matching) -> None:
     for name in EXTRA_COSTS:
         if (match := matching.guessed(name)) and matching.profile(match.position).holds_words:
-            _pass_over(matching, name, "it holds no numbers")
+            matching.pass_over(name, "it holds no numbers")
 
 
 def settle_carry_over(matching: Matching) -> None:
@@ -18,7 +17,7 @@ def settle_carry_over(matching: Matching) -> None:
         cells = matching.profile(match.position).distinct
         flags = [cell for cell in cells if yes_or_no(cell) is not None]
         if len(flags) < len(cells) and all(rough_number(flag) is not None for flag in flags):
-            _pass_over(matching, "Carry over", "it holds something else than yes and no")
+            matching.pass_over("Carry over", "it holds something else than yes and no")
 
 
 def settle_family(matching: Matching) -> None:
@@ -28,8 +27,3 @@ def settle_family(matching: Matching) -> None:
         found = matching.matches["Family"]
         found.sort(key=lambda match: not matching.profile(match.position).share_of(families))
         matching.matches["Family"] = found if families else found[:1]
-
-
-def _pass_over(matching: Matching, name: str, why: str) -> None:
-    position = matching.matches.pop(name)[0].position
-    matching.doubts[position] = f"{quoted(matching.title(position))} was not read as {name}, because {why}."
