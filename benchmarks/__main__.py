@@ -150,6 +150,28 @@ def solvable(count: int, first: int, limit: float, seed: int) -> None:
 
 @main.command()
 @_patterns
+@click.option("--limit", type=_SECONDS, default=SHORT_LIMIT, show_default=True, help="Seconds for each plan.")
+@click.option("--seed", default=0, help="For the first plan, and for the changes to the input.")
+@click.option("--share", type=click.FloatRange(0, 1), default=0.01, show_default=True, help="Stability.")
+@click.option("--noisy", is_flag=True, help="Also roll with 5% of noise on every demand.")
+def stability(patterns: Sequence[str], limit: float, seed: int, share: float, noisy: bool) -> None:
+    """Plan, then plan again after a small change and after a week's roll.
+
+    Each cell has the share of the first half's lots that keep their period, the share that keep their size
+    too, and what that costs.
+    """
+    from benchmarks.stability import USUAL_CASES, measure, stability_table, stability_verdicts
+
+    replans = []
+    for case in _selected(patterns or USUAL_CASES):
+        replans += measure(case, limit, seed, share, noisy)
+        click.echo(f"{case}: {[f'{each.kept:.1%}' for each in replans if each.case == case]}", err=True)
+    judged = stability_verdicts(replans)
+    _finish(f"{stability_table(replans)}\n\n{verdict_table(judged)}", judged)
+
+
+@main.command()
+@_patterns
 def bound_speed(patterns: Sequence[str]) -> None:
     """Time to 99.9% of the paper's LP, against HiGHS' best method."""
     from benchmarks.bound_speed import USUAL_CASES, race, race_table, race_verdicts

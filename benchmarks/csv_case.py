@@ -36,6 +36,7 @@ def _item_tables(problem: ProblemData) -> dict[str, Table]:
         "Lead time": problem.lead_time,
         "Opening stock": problem.opening_stock,
         "Safety stock": problem.safety_stock,
+        "Closing stock": problem.closing_stock,
         "Min lot": problem.min_lot,
         "Max lot": problem.max_lot,
         "Lot multiple": problem.lot_multiple,

@@ -173,7 +173,7 @@ def _usable_output(problem: ProblemData) -> Matrix:
 def _surplus_output(problem: ProblemData) -> Vector:
     """Output beyond all demand: for safety stock, for lot rules, or to use up components dear to hold."""
     parent, component, quantity = problem.bom
-    surplus = problem.safety_stock + problem.min_lot + problem.lot_multiple
+    surplus = problem.highest_floor + problem.min_lot + problem.lot_multiple
     parts_holding = np.bincount(parent, quantity * problem.holding_cost[component], len(surplus))
     if not (parts_holding > problem.holding_cost * (problem.lead_time == 0) + 1e-9).any():
         return surplus

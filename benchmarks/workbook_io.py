@@ -46,19 +46,21 @@ def _timed(seconds: Seconds, step: str) -> Iterator[None]:
     seconds[step] = time.process_time() - start
 
 
-def _result(problem: ProblemData, lots: Matrix) -> Result:
+def _result(problem: ProblemData, lots: Matrix, has_previous: bool) -> Result:
     rng = np.random.default_rng(0)
     plan = check_plan(problem, Plan(lots))
     prices = Prices(rng.random(problem.capacity.shape), rng.random(problem.shape))
     bounds = Bounds(problem, 0, 0, 0, prices, (0.0,), False, 0)
-    return Result("feasible", plan, bounds, 0.0, plan, (), (), problem.notes, (), 0)
+    previous = Plan(2 * lots) if has_previous else None  # every lot has changed
+    return Result("feasible", plan, bounds, 0.0, plan, (), (), problem.notes, (), 0, previous=previous)
 
 
 def _plan_in_place(path: Path, lots: Matrix, seconds: Seconds, suffix: str = "") -> list[Sheet]:
     with _timed(seconds, f"Read{suffix}"):
         book = XlsxFile.open(path)
-        problem = read_task(book).problem
-    result = _result(problem, lots)
+        task = read_task(book)
+    problem = task.problem
+    result = _result(problem, lots, task.previous is not None)
     with _timed(seconds, f"Write{suffix}"):
         sheets = result_sheets(result, stamp_now(problem))
         book.write_sheets(sheets)

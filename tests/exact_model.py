@@ -178,9 +178,12 @@ class _Model:
             taken = sum(self._made(parent, t) * quantity for parent, part, quantity in self.bom if part == i)
             highs.addConstr(stock + served + taken - stock_before - arrived == problem.receipts[i, t])
             highs.addConstr(waiting + served - waiting_before == problem.demand[i, t])
-            if t >= floor_from and problem.safety_stock[i] > 0:
+            floor = problem.safety_stock[i] if t >= floor_from else 0.0
+            if t == len(self.periods) - 1:
+                floor = max(floor, problem.closing_stock[i])
+            if floor > 0:
                 under = highs.addVariable(obj=late_cost / 2, ub=math.inf if may_wait else 0)
-                highs.addConstr(stock + under >= problem.safety_stock[i])
+                highs.addConstr(stock + under >= floor)
             stock_before, waiting_before = stock, waiting
 
     def _add_hours(self, r):
@@ -204,7 +207,7 @@ class _Model:
         given = problem.opening_stock[i] + problem.receipts[i].sum() + np.nansum(problem.firm_lots[options])
         rounded_up = len(self.periods) * len(options) * (problem.min_lot[i] + problem.lot_multiple[i])
         parts = [self._surplus(part) / quantity for parent, part, quantity in self.bom if parent == i]
-        return given + rounded_up + problem.safety_stock[i] + sum(parts)
+        return given + rounded_up + problem.safety_stock[i] + problem.closing_stock[i] + sum(parts)
 
     def _ample_output(self, i):
         """More than a cheapest plan makes of an item in all periods together."""

@@ -62,6 +62,9 @@ class Office:
     def insert_sheet(self, name, index):
         self.sheets.insertNewByName(name, index)
 
+    def move_sheet(self, name, after):
+        self.sheets.moveByName(name, self.sheet_names().index(after) + 1)
+
     def rename_sheet(self, old, new):
         self.sheets[old].Name = new
 

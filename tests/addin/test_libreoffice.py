@@ -102,6 +102,10 @@ class OfficeStore(MemoryStore):
         super().insert_sheet(name, index)
         self.office("insert_sheet", name, index)
 
+    def move_sheet(self, name, after):
+        super().move_sheet(name, after)
+        self.office("move_sheet", name, after)
+
     def rename_sheet(self, old, new):
         super().rename_sheet(old, new)
         self.office("rename_sheet", old, new)

@@ -11,6 +11,8 @@ import openpyxl
 import pytest
 
 from mlclsp_xl import jobs
+from mlclsp_xl.addin.actions import PLAN_TITLES
+from mlclsp_xl.books.ownership import SHEET_MARK, mark_formula
 from mlclsp_xl.books.xlsx_file import XlsxFile
 from mlclsp_xl.tables import fingerprint
 from tests.books.samples import findings, parts
@@ -38,8 +40,11 @@ def test_planning_again_rewrites_its_own_sheets(path):
     result = jobs.write_plan(book, jobs.solve_task(jobs.read_task(book), jobs.Limits(effort=1)))
     assert result.plan.cost == pytest.approx(300)
     old, new = openpyxl.load_workbook(SAVED), openpyxl.load_workbook(path)
-    assert new.sheetnames == [*old.sheetnames, "Input report"]
-    assert set(new.defined_names) == {*old.defined_names, "InputReport"}
+    assert new.sheetnames == [*(title for title in old.sheetnames if title not in PLAN_TITLES), *PLAN_TITLES]
+    assert set(new.defined_names) == {*old.defined_names, "InputReport", "PlanChanges", "ItemRecords"}
+    assert new.active.title == old.active.title
+    for title in PLAN_TITLES:  # the names of one sheet go by its position
+        assert new[title].defined_names[SHEET_MARK].value == mark_formula(title)
     assert parts(path)["xl/worksheets/sheet1.xml"] == parts(SAVED)["xl/worksheets/sheet1.xml"]
     assert jobs.read_task(XlsxFile.open(path)).start.option_lots.tolist() == LOTS
     assert findings(path) == set()

@@ -1,4 +1,4 @@
-"""The dual function as docs/method.md states it, in plain code that shares nothing with the bound."""
+"""The dual function as the page on the method states it, in plain code that shares nothing with the bound."""
 
 import math
 

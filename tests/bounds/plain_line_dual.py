@@ -1,4 +1,4 @@
-"""The dual function with options, carry-over and families, from docs/method.md and the published JSON."""
+"""The dual function with options, carry-over and families, from the page on the method and the JSON."""
 
 import dataclasses
 from collections import defaultdict

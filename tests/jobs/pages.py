@@ -7,7 +7,8 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 
 def page_text(page):
-    return (DOCS / page).read_text("utf-8")
+    [path] = DOCS.glob(f"*/{page}")
+    return path.read_text("utf-8")
 
 
 def blocks(page, language):

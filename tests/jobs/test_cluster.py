@@ -19,7 +19,7 @@ from tests.jobs.pages import commands
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = "127.0.0.1"
-*_, SCHEDULER, WORKER, COMPARE = commands("scenarios.md")
+*_, SCHEDULER, WORKER, COMPARE = commands("cluster.md")
 
 
 @contextmanager

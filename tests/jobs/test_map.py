@@ -203,3 +203,13 @@ def test_lots_are_not_firmed_into_a_table_that_mapping_ignores(cli, tmp_path):
     run = cli("firm", "out.xlsx", "--periods", "1")
     assert run.code == 2
     assert "Mapping says to ignore FirmLots" in run.err
+
+
+def test_mapping_still_fits_a_copy_that_has_a_file_under_our_name_for_its_table(cli, tmp_path):
+    tables = {
+        "Demand": "Item,1,2\nFrame,4,4",
+        "scheduled_receipts": "Item,Period,Left\nFrame,1,3",
+        "Mapping": "Source,Header,Table,Column\nscheduled_receipts,Left,Receipts,Quantity",
+    }
+    assert cli("new", "plant.xlsx", "--from", write_folder(tmp_path / "erp", tables)).code == 0
+    assert lots.read("plant.xlsx").receipts.tolist() == [[3, 0]]

@@ -9,7 +9,7 @@ import pytest
 import mlclsp_xl as lots
 from mlclsp_xl_workbook import EXAMPLE
 from tests.jobs.inputs import LATE, write_folder
-from tests.jobs.pages import blocks, commands, page_text
+from tests.jobs.pages import DOCS, blocks, commands, page_text
 
 
 @pytest.mark.parametrize("rule", range(1, 13))
@@ -34,7 +34,7 @@ def test_each_rules_example_has_the_plan_and_cost_shown(cli, tmp_path, rule):
     assert [[each["item"], each["period"]] for each in result["carry_overs"]] == carried
 
 
-@pytest.mark.parametrize("page", ["command-line.md", "scenarios.md"])
+@pytest.mark.parametrize("page", ["command-line.md", "scenarios.md", "tutorial.md"])
 def test_the_commands_run_in_turn(cli, page):
     local = [command for command in commands(page) if "HOST" not in command]
     assert local
@@ -71,3 +71,18 @@ def test_the_scenarios_shown_are_the_examples():
 def test_every_json_key_is_listed(cli, tmp_path):
     keys = json.loads(cli("plan", write_folder(tmp_path / "late", LATE), "--json", "-").out)
     assert [key for key in keys if f"\n| `{key}` |" not in page_text("command-line.md")] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in [*DOCS.parent.glob("*.md"), *DOCS.glob("*/*.md")]:
+        for path, anchor in re.findall(r"\]\((?!\w+://)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {path}#{anchor}")
+    assert broken == []

@@ -74,6 +74,8 @@ def test_json_alone_writes_no_workbook(cli, oven, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out.json", "oven"]
     result = json.loads((tmp_path / "out.json").read_text())
     assert result.keys() == BOUND_KEYS | {
+        "changes",
+        "stability_cost",
         "status",
         "cost",
         "costs",

@@ -212,7 +212,7 @@ def test_the_planners_own_sheets_and_names_are_left_alone(excel, tmp_path):
         assert len(live().write_sheets(planned_sheets())) == 3
     assert rows_of(book, "orders") == [["Mine"]]
     assert theirs.items() <= book.store.names().items()
-    assert [title for title in book.sheets if "(" in title] == ["Stock (results)", "Orders (results)"]
+    assert [title for title in book.sheets if "(" in title] == ["Orders (results)", "Stock (results)"]
     assert live().read_result("LotPlan").sheet == "Lot plan"
 
 
@@ -265,7 +265,7 @@ def test_a_chart_title_stays_text(plant):
 def test_protection_is_reported_before_anything_is_changed(plant, protected):
     live().write_sheets(planned_sheets()[:2])
     plant.ProtectStructure = protected == "structure"
-    plant.sheets["Dual prices"].ProtectContents = protected == "sheet"
+    plant.sheets["Changes"].ProtectContents = protected == "sheet"
     before = everything_in(plant)
     with pytest.raises(WriteError, match="is protected"):
         live().write_sheets(planned_sheets(("Tandem", "Fork")))

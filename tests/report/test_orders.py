@@ -16,15 +16,15 @@ def orders(problem, lots):
 
 
 def serves(lots, demand, **rules):
-    return [row[-1] for row in orders(ProblemData.from_arrays([demand], **rules), [lots])]
+    return [row[5] for row in orders(ProblemData.from_arrays([demand], **rules), [lots])]
 
 
 def test_each_lot_has_a_row_with_what_it_serves():
     assert orders(bikes(), BIKE_LOTS) == [
-        ["Bike", "1", "1", 20, "Planned", "Demand: 10 (period 1), 10 (period 2)"],
-        ["Wheel", "1", "1", 40, "Planned", "Bike lot: 40 (period 1)"],
-        ["Bike", "3", "3", 5, "Planned", "Demand: 5 (period 3)"],
-        ["Wheel", "3", "3", 10, "Planned", "Bike lot: 10 (period 3)"],
+        ["Bike", "1", "1", 20, "Planned", "Demand: 10 (period 1), 10 (period 2)", "Make"],
+        ["Wheel", "1", "1", 40, "Planned", "Bike lot: 40 (period 1)", "Make"],
+        ["Bike", "3", "3", 5, "Planned", "Demand: 5 (period 3)", "Make"],
+        ["Wheel", "3", "3", 10, "Planned", "Bike lot: 10 (period 3)", "Make"],
     ]
 
 
@@ -67,15 +67,15 @@ def test_late_demand_is_named_by_when_it_was_wanted_and_lost_demand_not_at_all()
 def test_a_firm_lot_may_be_due_past_the_horizon():
     problem = ProblemData.from_arrays([[0, 4]], lead_time=1, firm_lots=[[np.nan, 7]])
     assert orders(problem, [[4, 7]]) == [
-        ["P1", "1", "2", 4, "Planned", "Demand: 4 (period 2)"],
-        ["P1", "2", "past the horizon", 7, "Firm", None],
+        ["P1", "1", "2", 4, "Planned", "Demand: 4 (period 2)", "Make"],
+        ["P1", "2", "past the horizon", 7, "Firm", None, "Make"],
     ]
 
 
 def test_a_tiny_item_is_not_lost_beside_a_huge_one():
     demand = [[1e15, 0], [0.001, 0.002]]
     _, tiny = orders(ProblemData.from_arrays(demand), [[1e15, 0], [0.003, 0]])
-    assert tiny[-1] == "Demand: 0.001 (period 1), 0.002 (period 2)"
+    assert tiny[5] == "Demand: 0.001 (period 1), 0.002 (period 2)"
 
 
 def random_plan(rng):

@@ -30,17 +30,19 @@ def figures(result):
     return {label: value for label, value, _ in named(sheets_of(result)["Bound report"], "BoundReport")}
 
 
-def test_the_eight_sheets_and_their_names():
+def test_the_sheets_and_their_names():
     sheets = sheets_of(result_of(bikes(), BIKE_LOTS))
     assert [(name, list(sheet.names)) for name, sheet in sheets.items()] == [
         ("Lot plan", ["LotPlan"]),
-        ("Dual prices", ["CapacityPrices", "ItemPrices"]),
-        ("Bound report", ["BoundReport"]),
+        ("Changes", ["PlanChanges"]),
+        ("Orders", ["PlannedOrders"]),
+        ("Item records", ["ItemRecords"]),
         ("Capacity load", ["CapacityLoad"]),
         ("Stock", ["ProjectedStock"]),
-        ("Orders", ["PlannedOrders"]),
         ("Plan notes", ["PlanNotes"]),
         ("Input report", ["InputReport"]),
+        ("Dual prices", ["CapacityPrices", "ItemPrices"]),
+        ("Bound report", ["BoundReport"]),
     ]
     assert all(sheet.frozen_rows == next(iter(sheet.names.values())).row for sheet in sheets.values())
 

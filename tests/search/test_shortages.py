@@ -121,3 +121,11 @@ def test_the_extra_hours_make_a_larger_plant_feasible():
         capacity[resource, period] += hours
     assert (capacity - tight.capacity).sum() < (plant.capacity - tight.capacity).sum()
     assert solve.plan(replace(tight, capacity=capacity), effort=3).plan.feasible
+
+
+def test_a_lead_time_shortage_names_the_component_that_ran_out():
+    problem = ProblemData.from_arrays(
+        [[5, 0], [0, 0], [0, 0]], bom=[(0, 1, 1), (0, 2, 1)], lead_time=[0, 1, 1], opening_stock=[0, 9, 2]
+    )
+    [note] = solve.plan(problem, effort=1).notes
+    assert "(P3 takes 1 period)" in note.text

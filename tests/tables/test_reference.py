@@ -10,7 +10,7 @@ from mlclsp_xl.tables import limits, read_problem
 from mlclsp_xl.tables.schema import ALL_SETTINGS, GAP, HOLDING_RATE, TABLES
 from tests.tables.plant import PLANT, faults, plant
 
-PAGE = (Path(__file__).resolve().parents[2] / "docs" / "input-tables.md").read_text("utf-8")
+PAGE = (Path(__file__).resolve().parents[2] / "docs" / "reference" / "input-tables.md").read_text("utf-8")
 
 
 def table_under(heading, number=0):

@@ -251,7 +251,7 @@ def test_wagner_whitin_refuses_bad_input(book, arguments):
 def test_the_examples_in_the_manual(book, limited):
     named = dict(zip(["Costs", "Demand", "", "Capacity", "Routing"], limited, strict=True))
     named |= {"MyPlan": plan(book, 20, None, 10), "Demand!B2:D2": book.cells("Demand", "B2:D2")}
-    manual = (Path(__file__).parents[2] / "docs" / "formulas.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "reference" / "formulas.md").read_text(encoding="utf-8")
     examples = re.findall(r"(?m)^\| `=(\w+)\((.*)\)` \| `(.*)` \|", manual)
     assert len(examples) == 6
     for name, words, shown in examples:

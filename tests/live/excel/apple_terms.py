@@ -225,6 +225,8 @@ def _command(target, path, command, keywords):
         return Path((*path, Border(_inward(keywords["which_border"]))))
     if command == "set_has_axis":
         return None
+    if command == "move":
+        return target.Move(After=keywords["to"])
     if command == "autofit":
         target = target.Rows
     return getattr(target, _member(command))(*map(_inward, keywords.values()))

@@ -94,6 +94,10 @@ class MemoryStore:
         self._titles.insert(index, name)
         self._cells[name] = {}
 
+    def move_sheet(self, name, after):
+        self._titles.remove(name)
+        self._titles.insert(self._titles.index(after) + 1, name)
+
     def rename_sheet(self, old, new):
         self._titles[self._titles.index(old)] = new
         self._cells[new] = self._cells.pop(old)

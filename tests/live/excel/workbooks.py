@@ -102,6 +102,12 @@ class Worksheet(ComObject):
         del self.book.sheets[self.title]
         self.book.ActiveSheet = self.book.Worksheets.Item(1)
 
+    def Move(self, Before=None, After=None):
+        assert After is not None, "Excel would move the sheet into a new workbook"
+        self.book.check_structure()
+        self.book.store.move_sheet(self.title, After.title)
+        self.book.ActiveSheet = self
+
     def check_unprotected(self):
         if self.ProtectContents:
             raise refusal("The cell or chart you're trying to change is on a protected sheet.")
