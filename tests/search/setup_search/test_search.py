@@ -59,6 +59,9 @@ def assert_cools_to_a_plan_at_the_checkers_cost(start, seed, seconds):
     search = search_from(start, seed)
     scale = start.cost / search.switched.setups.switches.size
     switches = search.switched.switches_of(start)
+    assert search._go_to(switches, Budget()), seed
+    cost_before_cooling = search.switched.cost_of(search.switched.lp.now.totals["objective"][0])
+    assert cost_before_cooling <= start.cost * (1 + 1e-4) + 1e-4, seed
     found = search.cool_from(switches, 3 * scale + 1e-9, 0.1 * scale + 1e-9, Budget(seconds, counted=True))
     assert found.cost <= start.cost * (1 + 1e-4) + 1e-4, seed
     plan = Incumbent(start.problem).offer_rounded(search.best_plan())
